@@ -80,13 +80,14 @@ def reduce(
     """Whether doubles sufficed, the transform, its transposed inverse, and the effort in ns."""
 
 _Level = tuple[Sequence[float], Sequence[float], float, int, int, float, list[tuple[int, float]]]
-_Root = tuple[Sequence[float], Sequence[float], float, bool]
 
 class Tree:
-    def __init__(self, levels: list[_Level], root: _Root, single: bool, kernel: str, /) -> None: ...
+    def __init__(self, levels: list[_Level], halved: bool, single: bool, kernel: str, /) -> None: ...
     @property
     def bytes(self) -> int: ...
-    def working_bytes(self, batch: int, /) -> int: ...
+    @property
+    def search_bytes(self) -> int: ...
+    def sample_bytes(self, population: int, /) -> int: ...
     def sample(
         self, squares: list[float], population: int, seed: int, pulse: _Pulse, /
     ) -> list[float]: ...
@@ -95,7 +96,6 @@ class Tree:
         squares: list[float],
         gates: Sequence[tuple[int, int]],
         units: tuple[int, int],
-        batch: int,
         pulse: _Pulse,
         emit: Callable[[list[int]], None],
         /,

@@ -155,12 +155,13 @@ void bind_reduction(nb::module_& module) {
 
 void bind_tree(nb::module_& module) {
     nb::class_<Tree>(module, "Tree")
-        .def(nb::new_([](const std::vector<LevelPlan>& levels, const RootPlan& root, bool single,
+        .def(nb::new_([](const std::vector<LevelPlan>& levels, bool halved, bool single,
                          const std::string& kernel) {
-            return make_tree(levels, root, single, kernel_named(kernel)).release();
+            return make_tree(levels, halved, single, kernel_named(kernel)).release();
         }))
         .def_prop_ro("bytes", &Tree::bytes)
-        .def("working_bytes", &Tree::working_bytes)
+        .def_prop_ro("search_bytes", &Tree::search_bytes)
+        .def("sample_bytes", &Tree::sample_bytes)
         .def(
             "sample",
             [](const Tree& self, const Vector& squares, size_t population, uint64_t seed,
@@ -172,9 +173,9 @@ void bind_tree(nb::module_& module) {
         .def(
             "search",
             [](const Tree& self, const Vector& squares, const std::vector<Gate>& gates, Units units,
-               size_t batch, const Pulse::Callback& callback, const Tree::Emit& emit) {
+               const Pulse::Callback& callback, const Tree::Emit& emit) {
                 Pulse pulse(callback);
-                self.search(squares, gates, units, batch, pulse, emit);
+                self.search(squares, gates, units, pulse, emit);
                 pulse.report();
             },
             WithoutGil());

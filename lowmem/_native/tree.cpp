@@ -16,119 +16,123 @@ Real rounded_up(double bound) {
     return std::nextafter(static_cast<Real>(bound), std::numeric_limits<Real>::infinity());
 }
 
-// The nodes of one level and their waiting children.
+// Blocks that lie one after another, seen as numbered nodes.
 template <class Real>
-class Floor {
-public:
-    Floor(size_t width, size_t capacity) : memory_(size(width, capacity)) {
-        size_t room = 2 * (capacity + kWidestLanes);
-        Real* scalars = &memory_[2 * width * capacity];
-        auto array = [&](size_t number) { return scalars + number * room; };
-        nodes = {memory_.begin(), array(8), width, 0, capacity};
-        candidates = {array(0), array(1), array(2), array(3), 0,
-                      array(4), array(5), array(6), array(7), 0};
+struct Nodes {
+    Real* data;
+    size_t lanes, fields;
+
+    Real* block(size_t number) const { return data + number * lanes * fields; }
+    Real& at(size_t node, size_t field) const {
+        return block(node / lanes)[field * lanes + node % lanes];
     }
-
-    static size_t size(size_t width, size_t capacity) {
-        return 2 * width * capacity + 17 * (capacity + kWidestLanes);
-    }
-
-    bool has_candidates() const { return candidates.count || candidates.passed; }
-    Real* node(size_t index) const { return nodes.data + 2 * nodes.width * index; }
-    const Real* coefficients(size_t index) const { return node(index) + nodes.width; }
-
-    void put(size_t index, const Floor& from, size_t from_index) {
-        std::copy_n(from.node(from_index), 2 * nodes.width, node(index));
-        nodes.squares[index] = from.nodes.squares[from_index];
-    }
-
-    Nodes<Real> nodes;
-    Candidates<Real> candidates;
-
-private:
-    Buffer<Real> memory_;
+    double children(size_t node) const { return std::max<double>(at(node, kChildren), 0); }
 };
 
 template <class Real>
 class TreeIn final : public Tree {
 public:
-    TreeIn(const std::vector<LevelPlan>& plans, const RootPlan& root, const TreeLoops<Real>& loops)
+    TreeIn(const std::vector<LevelPlan>& plans, bool halved, const TreeLoops<Real>& loops)
         : loops_(loops),
-          width_((std::max<size_t>(std::get<0>(root).size(), 1) + loops.lanes - 1) / loops.lanes *
-                 loops.lanes),
-          vectors_(2 * width_ * plans.size()),
-          frozen_(width_),
-          root_(width_, 1) {
-        const auto& [projection, centres, square, halved] = root;
-        std::copy(projection.begin(), projection.end(), root_.node(0));
-        std::copy(centres.begin(), centres.end(), root_.node(0) + width_);
-        root_.nodes.squares[0] = square;
-
-        Frozen<Real>* next_frozen = frozen_.begin();
-        for (const auto& [direction, pull, length, least, most, holder, frozen] : plans) {
-            Real* vectors = &vectors_[2 * width_ * levels_.size()];
-            std::copy(direction.begin(), direction.end(), vectors);
-            std::copy(pull.begin(), pull.end(), vectors + width_);
-            levels_.push_back({levels_.size(), vectors, vectors + width_, Real(length), Real(least),
-                               Real(most), 0, rounded_up<Real>(holder), next_frozen, frozen.size(),
-                               halved});
+          dimension_(std::get<0>(plans.at(0)).size()),
+          rank_(plans.size() - 2),
+          numbers_(plans.size() * (dimension_ + plans.size())),
+          frozen_(dimension_) {
+        Real* free_number = numbers_.begin();
+        Frozen<Real>* free_frozen = frozen_.begin();
+        auto kept = [&](const Vector& vector) {
+            return std::exchange(free_number, std::copy(vector.begin(), vector.end(), free_number));
+        };
+        for (const auto& [direction, pulls, length, least, most, holder, frozen] : plans) {
+            levels_.push_back({levels_.size(), dimension_, kept(direction), kept(pulls),
+                               Real(length), 0, rounded_up<Real>(holder), Real(least), Real(most),
+                               free_frozen, frozen.size(), halved});
             for (auto [coordinate, limit] : frozen)
-                *next_frozen++ = {coordinate, rounded_up<Real>(limit)};
+                *free_frozen++ = {coordinate, rounded_up<Real>(limit)};
         }
     }
 
     size_t bytes() const override {
-        return vectors_.bytes() + frozen_.bytes() + levels_.capacity() * sizeof(Level<Real>);
+        return numbers_.bytes() + frozen_.bytes() + levels_.capacity() * sizeof(Level<Real>);
     }
 
-    size_t working_bytes(size_t batch) const override {
-        return (levels_.size() + 1) * (Floor<Real>::size(width_, batch) * sizeof(Real) + 256);
+    size_t search_bytes() const override {
+        return floor_numbers() * sizeof(Real) +
+               levels_.size() * (sizeof(Floor<Real>) + sizeof(Level<Real>));
     }
 
-    void search(const Vector& squares, const std::vector<Gate>& gates, Units units, size_t batch,
-                Pulse& pulse, const Emit& emit) const override {
-        Search search{loops_, bounded_by(squares), gates, units, pulse, emit, {}};
-        search.floors.reserve(levels_.size() + 1);
-        for (size_t level = 0; level <= levels_.size(); ++level)
-            search.floors.emplace_back(width_, batch);
-        search.floors.back().put(search.floors.back().nodes.count++, root_, 0);
-        for (size_t floor = levels_.size() + 1; floor-- > 0;) search.work_off(floor);
+    size_t sample_bytes(size_t population) const override {
+        return (2 * generation_numbers(population) + generation_numbers(1)) * sizeof(Real);
+    }
+
+    void search(const Vector& squares, const std::vector<Gate>& gates, Units units, Pulse& pulse,
+                const Emit& emit) const override {
+        Search search{*this, bounded_by(squares), gates, units, pulse, emit, {}};
+        Buffer<Real> memory(floor_numbers());
+        Real* unused = memory.begin();
+        search.floors.resize(levels_.size());
+        for (size_t depth = 0; depth < levels_.size(); ++depth)
+            for (Real*& block : search.floors[depth].blocks)
+                block = std::exchange(unused, unused + fields(depth) * loops_.lanes);
+        list_offset(search.floors[0]);
+        for (size_t depth = 0; depth <= rank_; ++depth)
+            if (search.floors[depth].waiting) search.descend(depth);
     }
 
     Vector sample(const Vector& squares, size_t population, uint64_t seed,
                   Pulse& pulse) const override {
-        Floor<Real> parents(width_, population), children(width_, population),
-            kept(width_, population);
-        parents.put(parents.nodes.count++, root_, 0);
-        std::vector<Level<Real>> levels = bounded_by(squares);
-        Vector counts(levels.size());
+        const std::vector<Level<Real>> levels = bounded_by(squares);
+        const size_t lanes = loops_.lanes, numbers = generation_numbers(population);
+        Buffer<Real> memory(2 * numbers + generation_numbers(1));
+        Nodes<Real> parents{&memory[0], lanes, fields(rank_ + 1)}, children = parents,
+                                                                   picked = parents;
+        children.data += numbers;
+        picked.data += 2 * numbers;
+        Floor<Real> floor{{picked.data, picked.data}};
+        list_offset(floor);
+        size_t living = loops_.bear(levels[0], levels[1], floor, parents.data);
+
+        Vector counts(rank_);
         double weight = 1;
-        for (size_t level = levels.size(); level-- > 0 && parents.nodes.count;) {
-            uint64_t seen = 0;
-            for (loops_.open(levels[level], parents.nodes, parents.candidates);
-                 parents.has_candidates();) {
-                children.nodes.count = 0;
-                loops_.expand(levels[level], parents.nodes, parents.candidates, children.nodes);
-                // Reservoir sampling.
-                for (size_t child = 0; child < children.nodes.count; ++child, ++seen) {
-                    size_t slot =
-                        seen < population ? seen : xxh3_of_word(seen, seed + level) % (seen + 1);
-                    if (slot < population) kept.put(slot, children, child);
+        for (size_t depth = 1; depth <= rank_ && living; ++depth) {
+            double total = 0;
+            for (size_t node = 0; node < living; ++node) total += parents.children(node);
+            counts[depth - 1] = std::min(weight * total, 1e250);
+            // Evenly spaced children from a random start vary less than independent ones.
+            double spacing = std::max(total / population, 1.0);
+            double wanted = spacing * std::ldexp(xxh3_of_word(depth, seed) >> 40, -24);
+            weight = std::min(weight * spacing, 1e250);
+
+            size_t born = 0;
+            auto bear = [&] {
+                born += loops_.bear(levels[depth], levels[depth + 1], floor,
+                                    children.block(born / lanes));
+                pulse.spend(0, 2 * lanes * fields(depth));
+            };
+            for (size_t node = 0; node < living; wanted -= parents.children(node++)) {
+                for (; wanted < parents.children(node) && born + floor.waiting < population;
+                     wanted += spacing) {
+                    size_t lane = floor.waiting++;
+                    const Real* from = &parents.at(node, 0);
+                    for (size_t field = 0; field < fields(depth); ++field)
+                        picked.data[field * lanes + lane] = from[field * lanes];
+                    floor.parents[lane] = lane;
+                    floor.coefficients[lane] =
+                        parents.at(node, kMiddle) + from_middle(int64_t(wanted));
+                    if (floor.waiting == lanes) bear();
                 }
-                pulse.spend(0, population * width_);
             }
-            counts[level] = std::min(weight * seen, 1e250);
-            kept.nodes.count = std::min<uint64_t>(seen, population);
-            weight = counts[level] / std::max<size_t>(kept.nodes.count, 1);
-            std::swap(parents, kept);
+            if (floor.waiting) bear();
+            living = born;
+            std::swap(parents, children);
         }
         return counts;
     }
 
 private:
-    // Floor k holds the nodes whose coefficients from row k on are chosen.
+    // Floor k holds the nodes with k coefficients, the offset's among them.
     struct Search {
-        const TreeLoops<Real>& loops;
+        const TreeIn& tree;
         std::vector<Level<Real>> levels;
         const std::vector<Gate>& gates;
         Units units;
@@ -136,68 +140,92 @@ private:
         const Emit& emit;
         std::vector<Floor<Real>> floors;
 
-        void work_off(size_t number) {
-            Floor<Real>& floor = floors[number];
+        // Makes one block of the children that wait at this depth, and works it off.
+        void descend(size_t depth) {
+            Floor<Real>& floor = floors[depth + 1];
+            floor.newest ^= 1;
+            floor.listed = 0;
+            Nodes<Real> block{floor.blocks[floor.newest], tree.loops_.lanes,
+                              tree.fields(depth + 1)};
+            size_t count =
+                tree.loops_.bear(levels[depth], levels[depth + 1], floors[depth], block.data);
+            pulse.spend(count, 4 * block.fields);
             for (const Gate& gate : gates)
-                if (gate.first == number) drop_other_units(floor, number);
-            pulse.spend(floor.nodes.count, floor.nodes.count * floor.nodes.width + 100);
-            if (number == 0) {
-                for (size_t i = 0; i < floor.nodes.count; ++i)
-                    emit({floor.coefficients(i), floor.coefficients(i) + levels.size()});
-            } else {
-                const Level<Real>& level = levels[number - 1];
-                for (loops.open(level, floor.nodes, floor.candidates); floor.has_candidates();) {
-                    loops.expand(level, floor.nodes, floor.candidates, floors[number - 1].nodes);
-                    if (floor.has_candidates()) work_off(number - 1);
-                }
-            }
-            floor.nodes.count = 0;
+                if (gate.first == depth) drop_other_units(block, depth);
+            if (depth == tree.rank_) return emit_leaves(block);
+
+            // The next block takes the older one's place, so that one's children cannot wait.
+            bool older_waits = floor.waiting > 0;
+            for (; tree.loops_.list_children(floor); older_waits = false) descend(depth + 1);
+            if (older_waits) descend(depth + 1);
         }
 
-        void drop_other_units(Floor<Real>& floor, size_t number) const {
-            size_t kept = 0;
-            for (size_t i = 0; i < floor.nodes.count; ++i) {
-                if (!is_ours(floor.coefficients(i), number)) continue;
-                if (kept != i) floor.put(kept, floor, i);
-                ++kept;
+        int64_t coefficient(const Nodes<Real>& block, size_t node, size_t row) const {
+            return block.at(node, tree.fields(row + 1));
+        }
+
+        void emit_leaves(const Nodes<Real>& block) const {
+            for (size_t node = 0; node < block.lanes; ++node) {
+                if (!block.children(node)) continue;
+                std::vector<int64_t> coefficients;
+                for (size_t row = 0; row < tree.rank_; ++row)
+                    coefficients.push_back(coefficient(block, node, row));
+                emit(coefficients);
             }
-            floor.nodes.count = kept;
+        }
+
+        void drop_other_units(const Nodes<Real>& block, size_t rows) const {
+            for (size_t node = 0; node < block.lanes; ++node)
+                if (block.children(node) && !is_ours(block, node, rows))
+                    block.at(node, kChildren) = 0;
         }
 
         // Checkpoints count on this numbering staying as it is.
-        bool is_ours(const Real* coefficients, size_t number) const {
+        bool is_ours(const Nodes<Real>& block, size_t node, size_t rows) const {
             uint64_t first = 0, span = 1, hash = 0;
-            size_t hashed_from = levels.size();
-            for (auto [level, shares] : gates) {
-                for (; hashed_from > std::max(level, number); --hashed_from)
-                    hash = xxh3_of_word(static_cast<int64_t>(coefficients[hashed_from - 1]), hash);
-                first = first * shares + (level >= number ? hash % shares : 0);
-                span *= level >= number ? 1 : shares;
+            size_t hashed = 0;
+            for (auto [gate_rows, shares] : gates) {
+                for (; hashed < std::min(gate_rows, rows); ++hashed)
+                    hash = xxh3_of_word(coefficient(block, node, hashed), hash);
+                first = first * shares + (gate_rows <= rows ? hash % shares : 0);
+                span *= gate_rows <= rows ? 1 : shares;
             }
             return first < units.second && first + span > units.first;
         }
     };
 
+    // To a floor of zeros, which is the origin.
+    static void list_offset(Floor<Real>& floor) { floor.coefficients[floor.waiting++] = 1; }
+
+    size_t fields(size_t depth) const { return kProjection + dimension_ + depth; }
+
+    size_t floor_numbers() const {
+        return levels_.size() * (fields(0) + fields(rank_ + 1)) * loops_.lanes;
+    }
+
+    size_t generation_numbers(size_t population) const {
+        return (population + loops_.lanes - 1) / loops_.lanes * loops_.lanes * fields(rank_ + 1);
+    }
+
     std::vector<Level<Real>> bounded_by(const Vector& squares) const {
         std::vector<Level<Real>> levels = levels_;
-        for (Level<Real>& level : levels) level.square = rounded_up<Real>(squares.at(level.index));
+        for (Level<Real>& level : levels) level.square = rounded_up<Real>(squares.at(level.depth));
         return levels;
     }
 
     const TreeLoops<Real>& loops_;
-    size_t width_;
-    Buffer<Real> vectors_;
+    size_t dimension_, rank_;
+    Buffer<Real> numbers_;
     Buffer<Frozen<Real>> frozen_;
-    Floor<Real> root_;
     std::vector<Level<Real>> levels_;
 };
 
 }  // namespace
 
-std::unique_ptr<Tree> make_tree(const std::vector<LevelPlan>& levels, const RootPlan& root,
-                                bool single, const Kernel& kernel) {
-    if (single) return std::make_unique<TreeIn<float>>(levels, root, kernel.single_loops);
-    return std::make_unique<TreeIn<double>>(levels, root, kernel.double_loops);
+std::unique_ptr<Tree> make_tree(const std::vector<LevelPlan>& levels, bool halved, bool single,
+                                const Kernel& kernel) {
+    if (single) return std::make_unique<TreeIn<float>>(levels, halved, kernel.single_loops);
+    return std::make_unique<TreeIn<double>>(levels, halved, kernel.double_loops);
 }
 
 }  // namespace lowmem

@@ -1,5 +1,5 @@
-// Enumerates the lattice points that may lie in a cube, from the last basis row to the first.
-// Each level has a buffer of nodes, and a full one is worked off before its parent level goes on.
+// Enumerates the lattice points that may lie in a cube, one coefficient a level. Each depth keeps
+// two blocks of nodes, and a new block is worked off before the depth above goes on.
 #pragma once
 
 #include <functional>
@@ -11,14 +11,14 @@
 
 namespace lowmem {
 
-// direction, pull, length, least and most coefficient, Hölder margin, frozen (coordinate, limit)s.
+// direction, pulls, length, least and most coefficient, Hölder margin, frozen (coordinate, limit)s.
+// The first level adds the offset, with the coefficient 1. The last adds nothing: a node is a leaf
+// if it has a child there.
 using LevelPlan = std::tuple<Vector, Vector, double, double, double, double,
                              std::vector<std::pair<size_t, double>>>;
-// projection, centres, squared length, whether one of each point and its negation will do.
-using RootPlan = std::tuple<Vector, Vector, double, bool>;
 
-// At this level, a hash of the coefficients above deals each node to one of so many shares. A unit
-// is one share at each gate. No rounding enters, so a unit is the same on every machine.
+// Once so many basis rows have coefficients, a hash of them deals each node to one of so many
+// shares. A unit is one share at each gate. No rounding enters, so it is the same on every machine.
 using Gate = std::pair<size_t, uint64_t>;
 using Units = std::pair<uint64_t, uint64_t>;
 
@@ -28,17 +28,19 @@ public:
 
     virtual ~Tree() = default;
     virtual size_t bytes() const = 0;
-    virtual size_t working_bytes(size_t batch) const = 0;
+    virtual size_t search_bytes() const = 0;
+    virtual size_t sample_bytes(size_t population) const = 0;
 
     // `squares` bounds the squared length at each level.
     virtual void search(const Vector& squares, const std::vector<Gate>& gates, Units units,
-                        size_t batch, Pulse& pulse, const Emit& emit) const = 0;
-    // The number of nodes that each level yields, estimated by following a random few.
+                        Pulse& pulse, const Emit& emit) const = 0;
+    // The number of nodes that each basis row yields, estimated by following a random few.
     virtual Vector sample(const Vector& squares, size_t population, uint64_t seed,
                           Pulse& pulse) const = 0;
 };
 
-std::unique_ptr<Tree> make_tree(const std::vector<LevelPlan>& levels, const RootPlan& root,
-                                bool single, const Kernel& kernel);
+// If `halved`, one of each point and its negation will do.
+std::unique_ptr<Tree> make_tree(const std::vector<LevelPlan>& levels, bool halved, bool single,
+                                const Kernel& kernel);
 
 }  // namespace lowmem

@@ -129,7 +129,8 @@ class Geometry:
                 rho = (self._stretch * math.sqrt(self.squared_radius) + drift) * (1 + gamma)
                 margins.squares.append(rho * rho * _SPARE)
                 rho *= 1 + gamma
-                margins.holder.append(rho * (drift + gamma * (rho + 3 * dimension)) * _SPARE)
+                wide = math.sqrt(rho * rho + dimension) * (1 + gamma)
+                margins.holder.append(wide * (drift + gamma * (wide + 3 * dimension)) * _SPARE)
                 margins.coordinate.append((drift + gamma * rho * math.sqrt(dimension)) * 1.01)
         for values in vars(margins).values():
             values.reverse()

@@ -4,9 +4,9 @@ On instances without a worst-case structure it beats every method of the paper. 
 the 1-norms of Hölder's test, at the levels near the middle of the tree.
 """
 
+import math
 from fractions import Fraction
 from functools import cached_property
-from math import prod
 from typing import Any, ClassVar, Self
 
 from lowmem._engines.base import Cost, Engine, Offer, Search, Watch, capped
@@ -18,14 +18,17 @@ from lowmem._problem import Problem, leading_positive
 from lowmem._record import record
 
 # Nanoseconds for a node, and for each of its coordinates, in single precision.
-_NODE_COST = {"avx512": (8.0, 0.55), "avx2": (8.0, 0.8), "portable": (50.0, 1.8)}
+_NODE_COST = {"avx512": (4.0, 0.25), "avx2": (6.0, 0.45), "portable": (20.0, 1.8)}
+# How many nodes each depth holds, in single precision: two vectors of them.
+BATCHES = {"avx512": 32, "avx2": 16, "portable": 8}
+_FIELDS_BESIDES_PROJECTION = 6
 _PROBE_HEADROOM = 3.0
 
 
 class Enumeration:
     """A geometry in the kernel's form, in the lowest precision whose margins prune well."""
 
-    def __init__(self, problem: Problem, geometry: Geometry) -> None:
+    def __init__(self, problem: Problem, geometry: Geometry, batch: int) -> None:
         rank, lengths = geometry.rank, geometry.on_frame
         for epsilon, widest in ((SINGLE, 0.25), (DOUBLE, 4.0)):
             try:
@@ -39,47 +42,49 @@ class Enumeration:
         if not all(2**-20 < lengths[level][level] < 2**20 for level in range(rank)):
             raise PrecisionError
 
-        def centres_of(row: int, count: int) -> list[float]:
-            return [-lengths[row][level] / lengths[level][level] for level in range(count)]
-
         frozen: list[list[tuple[int, float]]] = [[] for _ in range(rank)]
         for level, coordinate, limit in geometry.frozen:
             frozen[level].append((coordinate, limit + margins.coordinate[level]))
+        rows = [
+            (
+                geometry.frame[k],
+                [-lengths[row][k] / lengths[k][k] for row in range(rank, k, -1)],
+                lengths[k][k],
+                *geometry.bounds[k],
+                margins.holder[k],
+                frozen[k],
+            )
+            for k in reversed(range(rank))
+        ]
+        self._root_square = geometry.root_square
+        length = math.sqrt(self._root_square)
+        offset = ([entry / (length or 1) for entry in geometry.root], [], length, 1, 1, 0.0, [])
+        end = ([0.0] * geometry.dimension, [0.0] * (rank + 1), 1.0, 0, 0, margins.holder[0], [])
+
         self.single = epsilon == SINGLE
         self.halved = problem.mirrored and not any(geometry.coset.offset)
-        self._squares = margins.squares[:rank]
-        self._root_square = geometry.root_square
-        self.tree = _core.Tree(
-            [
-                (
-                    geometry.frame[k],
-                    centres_of(k, k),
-                    lengths[k][k],
-                    *geometry.bounds[k],
-                    margins.holder[k],
-                    frozen[k],
-                )
-                for k in range(rank)
-            ],
-            (geometry.root, centres_of(rank, rank), self._root_square, self.halved),
-            self.single,
-            kernel_name(),
-        )
+        self._squares = [*reversed(margins.squares), margins.squares[0]]
+        self.tree = _core.Tree([offset, *rows, end], self.halved, self.single, _kernel_for(batch))
 
     def squares(self, slope: float | None) -> list[float]:
         """A probe lets the squared length grow by only `slope` for each level."""
         if slope is None:
             return self._squares
-        rank = len(self._squares)
         return [
-            min(square, self._root_square + slope * (rank - level + _PROBE_HEADROOM))
-            for level, square in enumerate(self._squares)
+            min(square, self._root_square + slope * (depth + _PROBE_HEADROOM))
+            for depth, square in enumerate(self._squares)
         ]
 
 
-def node_seconds(dimension: int, single: bool, batch: int = 64) -> float:
-    fixed, each = _NODE_COST[kernel_name()]
-    return (fixed + each * dimension) * (1 if single else 2.5) * (1 + 6 / batch) * 1e-9
+def _kernel_for(batch: int) -> str:
+    """Narrower vectors take less memory."""
+    most = min(batch, BATCHES[kernel_name()])
+    return next((name for name, nodes in BATCHES.items() if nodes <= most), "portable")
+
+
+def node_seconds(dimension: int, single: bool, batch: int) -> float:
+    fixed, each = _NODE_COST[_kernel_for(batch)]
+    return (fixed + each * dimension) * (1 if single else 2.5) * 1e-9
 
 
 def geometry_bytes(problem: Problem) -> int:
@@ -90,10 +95,10 @@ def geometry_bytes(problem: Problem) -> int:
     return (len(problem) + 3) * (220 * (len(problem) + 3) + widest.bit_length()) + 8192
 
 
-def working_bytes(dimension: int, single: bool, batch: int) -> int:
-    width = max(dimension + 15, 16) // 16 * 16
-    a_level = (2 * width * batch + 17 * (batch + 16)) * (4 if single else 8) + 256
-    return (dimension + 1) * a_level
+def working_bytes(dimension: int, batch: int) -> int:
+    """On average a node has coefficients for half the rows."""
+    fields = _FIELDS_BESIDES_PROJECTION + dimension + dimension // 2 + 1
+    return (dimension + 2) * (4 * BATCHES[_kernel_for(batch)] * fields + 700)
 
 
 @record
@@ -115,7 +120,7 @@ class Lattice(Engine):
 
     @property
     def units(self) -> int:
-        return prod(shares for _, shares in self.gates)
+        return math.prod(shares for _, shares in self.gates)
 
     @cached_property
     def cost(self) -> Cost:
@@ -123,26 +128,27 @@ class Lattice(Engine):
         return Cost(
             seconds=capped(self.nodes * node_seconds(coset.dimension, self.single, self.batch)),
             shared_bytes=geometry_bytes(self.problem.tightened),
-            thread_bytes=working_bytes(coset.dimension, self.single, self.batch),
+            thread_bytes=working_bytes(coset.dimension, self.batch),
             setup_seconds=4e-6 * coset.dimension**2,
         )
 
     def prepare(self, watch: Watch) -> Search:
         problem, coset = self.problem.tightened, self.coset
         geometry = Geometry(coset, squared_radius(problem, coset), watch)
-        enumeration = Enumeration(problem, geometry)
+        enumeration = Enumeration(problem, geometry, self.batch)
         tree, squares = enumeration.tree, enumeration.squares(self.slope)
+        gates = [(geometry.rank - level, shares) for level, shares in self.gates]
         watch.hold(geometry.bytes + tree.bytes, len(coset.basis) * coset.dimension)
 
         def search(units: range, watch: Watch, offer: Offer) -> None:
             def emit(coefficients: list[int]) -> None:
                 watch.pulse()
-                if (vector := vector_at(problem, coset.point(coefficients))) is not None:
+                if (vector := vector_at(problem, coset.point(coefficients[::-1]))) is not None:
                     offer(leading_positive(vector) if enumeration.halved else vector)
 
-            watch.hold(tree.working_bytes(self.batch))
+            watch.hold(tree.search_bytes)
             tree.search(
-                squares, self.gates, (units.start, units.stop), self.batch, watch.pulse, emit
+                squares, gates, (units.start, units.stop), watch.pulse, emit
             )
 
         return search

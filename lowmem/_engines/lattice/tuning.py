@@ -9,6 +9,7 @@ from lowmem._engines.lattice.coset import Coset, PrecisionError, vector_at
 from lowmem._engines.lattice.geometry import Geometry
 from lowmem._engines.lattice.reduction import block_reduced, reduced, settled, squared_radius
 from lowmem._engines.lattice.search import (
+    BATCHES,
     Enumeration,
     Lattice,
     geometry_bytes,
@@ -23,7 +24,6 @@ _SHARE_FOR_REDUCTION = 1 / 6
 _SHARE_FOR_A_PROBE = 1 / 24
 _LEAST_PROBE_SECONDS = 0.02
 _POPULATION = 2048
-_BATCHES = (64, 48, 32, 16, 8, 4, 2)
 _NODES_A_UNIT = 2**19
 _NODES_A_SHARE = 128
 _MOST_SHARES = 256
@@ -35,9 +35,10 @@ class Tuner:
     def __init__(self, problem: Problem, means: Means) -> None:
         self._original, self._problem, self._means = problem, problem.tightened, means
         self._spare = means.memory - geometry_bytes(self._problem)
-        needed = geometry_bytes(self._problem) + working_bytes(
-            len(problem) + 1, False, _BATCHES[-1]
-        )
+        share, batches = self._spare // means.threads, BATCHES.values()
+        fitting = (b for b in batches if working_bytes(len(problem) + 1, b) <= share)
+        self._batch = max(fitting, default=min(batches))
+        needed = geometry_bytes(self._problem) + working_bytes(len(problem) + 1, self._batch)
         if needed > means.memory:
             raise means.too_small("the method lattice", needed)
         self.peak_bytes = 0
@@ -111,10 +112,9 @@ class Tuner:
             self.best = engine
 
     def _enumeration(self, geometry: Geometry) -> Enumeration:
-        enumeration = Enumeration(self._problem, geometry)
+        enumeration = Enumeration(self._problem, geometry, self._batch)
         tree, population = enumeration.tree, self._population(geometry.dimension, _POPULATION)
-        three_levels = 3 * tree.working_bytes(population) // (geometry.rank + 1)
-        held = geometry.bytes + tree.bytes + three_levels
+        held = geometry.bytes + tree.bytes + tree.sample_bytes(population)
         hold_briefly(self._means.watch, held)
         self.peak_bytes = max(self.peak_bytes, held)
         return enumeration
@@ -143,15 +143,12 @@ class Tuner:
         seed = self._means.random("sample").getrandbits(63)
         return enumeration.tree.sample(
             enumeration.squares(slope), population, seed, self._means.watch.pulse
-        )
+        )[::-1]
 
     def _engine(self, coset: Coset, enumeration: Enumeration, slope: float | None) -> Lattice:
         population = _POPULATION if slope is None else _POPULATION // 8
         counts, single = self._counts(enumeration, coset, slope, population), enumeration.single
-        share = self._spare // self._means.threads
-        fitting = (b for b in _BATCHES if working_bytes(coset.dimension, single, b) <= share)
-        batch = next(fitting, _BATCHES[-1])
-        return Lattice(self._original, coset, _gates(counts), sum(counts), single, batch, slope)
+        return Lattice(self._original, coset, _gates(counts), sum(counts), single, self._batch, slope)
 
 
 def _gates(counts: list[float]) -> tuple[tuple[int, int], ...]:

@@ -1,7 +1,5 @@
 #include "tree_loops.hpp"
 
-#include <utility>
-
 #include "vectors.hpp"
 
 namespace lowmem::LOWMEM_KERNEL {
@@ -22,38 +20,45 @@ struct ChosenLanes {
 template <class Real>
 struct Loops {
     typedef Real Reals __attribute__((vector_size(kVectorBytes)));
-    using Flags = decltype(Reals{} < Reals{});
+    using Integers = decltype(Reals{} < Reals{});
     static constexpr size_t kLanes = kVectorBytes / sizeof(Real);
-    typedef int32_t Indices __attribute__((vector_size(kLanes * sizeof(int32_t))));
-    using Lanes = std::make_index_sequence<kLanes>;
+    static constexpr Real kLeastRoom = 0.25;
 
-    static Reals magnitude(Reals x) { return (Reals)((Flags)x & ~(Flags)(-Reals{})); }
+    static Reals all(Real x) { return x - Reals{}; }
+    static Reals magnitude(Reals x) { return (Reals)((Integers)x & ~(Integers)(-Reals{})); }
+    static Reals lesser(Reals x, Reals y) { return x < y ? x : y; }
+    static Reals greater(Reals x, Reals y) { return x > y ? x : y; }
 
-    template <size_t... Lane>
-    static Reals lane_numbers(std::index_sequence<Lane...>) {
-        return Reals{Real(Lane)...};
+    static Reals root(Reals x) {
+        for (size_t lane = 0; lane < kLanes; ++lane)
+            x[lane] = sizeof(Real) == 4 ? __builtin_sqrtf(x[lane]) : __builtin_sqrt(x[lane]);
+        return x;
     }
 
-    // The sums of neighbouring lanes: those of x, then those of y.
-    template <size_t... Lane>
-    static Reals pair_sums(Reals x, Reals y, std::index_sequence<Lane...>) {
+    // Exact for every coefficient in the range of rule 3, and needs no SSE4.
+    static Reals rounded_down(Reals x) {
+        constexpr Real shift = sizeof(Real) == 4 ? 0x1.8p23 : 0x1.8p52;
+        Reals nearest = (x + shift) - shift;
+        return nearest > x ? nearest - 1 : nearest;
+    }
+
+    static Reals rounded_up(Reals x) { return -rounded_down(-x); }
+
+    static Reals lane_numbers() {
+        Reals numbers;
+        for (size_t lane = 0; lane < kLanes; ++lane) numbers[lane] = lane;
+        return numbers;
+    }
+
+    static Reals picked(Reals low, Reals high, Integers lanes) {
 #ifdef __clang__
-        return __builtin_shufflevector(x, y, 2 * Lane...) +
-               __builtin_shufflevector(x, y, 2 * Lane + 1 ...);
+        Reals result;
+        for (size_t i = 0; i < kLanes; ++i)
+            result[i] = lanes[i] < kLanes ? low[lanes[i]] : high[lanes[i] - kLanes];
+        return result;
 #else
-        return __builtin_shuffle(x, y, Flags{2 * Lane...}) +
-               __builtin_shuffle(x, y, Flags{2 * Lane + 1 ...});
+        return __builtin_shuffle(low, high, lanes);
 #endif
-    }
-
-    // Lane i of the result is the sum of the lanes of vector(i).
-    template <size_t Count, class Source>
-    [[gnu::always_inline]] static Reals totals(size_t first, Source vector) {
-        if constexpr (Count == 1)
-            return vector(first);
-        else
-            return pair_sums(totals<Count / 2>(first, vector),
-                             totals<Count / 2>(first + Count / 2, vector), Lanes{});
     }
 
     // One bit for each lane in which x <= y.
@@ -82,172 +87,117 @@ struct Loops {
         for (size_t lane = 0; lane < kLanes; to += chosen >> lane++ & 1) *to = from[lane];
     }
 
-    // Rules 1 and 3.
-    static void propose(const Level<Real>& level, Candidates<Real>& to, uint32_t chosen,
-                        Reals parents, Reals coefficients, Reals centres, Reals above) {
-        Reals steps = (coefficients - centres) * level.length;
-        chosen &= at_most(above + steps * steps, Reals{} + level.square) &
-                  at_most(Reals{} + level.least, coefficients) &
-                  at_most(coefficients, Reals{} + level.most);
-        store_chosen(to.parents + to.count, parents, chosen);
-        store_chosen(to.coefficients + to.count, coefficients, chosen);
-        store_chosen(to.centres + to.count, centres, chosen);
-        store_chosen(to.squares_above + to.count, above, chosen);
-        to.count += __builtin_popcount(chosen);
-    }
-
-    static uint32_t first_lanes(size_t count) {
-        return (1u << (count < kLanes ? count : kLanes)) - 1;
-    }
-
-    static void open(const Level<Real>& shared, const Nodes<Real>& parents, Candidates<Real>& out) {
-        const Level<Real> level = shared;
-        Candidates<Real> candidates = out;
-        Real* all_centres = candidates.passed_steps;  // free until the first test
-        const Real* centre = parents.data + parents.width + level.index;
-        for (size_t i = 0; i < parents.count; ++i) all_centres[i] = centre[i * 2 * parents.width];
-
-        const Reals least = Reals{} + level.least, most = Reals{} + level.most;
-        for (size_t first = 0; first < parents.count; first += kLanes) {
-            Reals centres = load<Reals>(all_centres + first);
-            Reals above = load<Reals>(parents.squares + first);
-            Reals numbers = lane_numbers(Lanes{}) + Real(first);
-            Reals within = centres < least ? least : centres > most + 1 ? most + 1 : centres;
-            Reals up = __builtin_convertvector(__builtin_convertvector(within, Indices), Reals);
-            up = up < within ? up + 1 : up;
-            uint32_t chosen = first_lanes(parents.count - first);
-            propose(level, candidates, chosen, numbers, up, centres, above);
-            if (level.halved) chosen &= ~at_most(above, Reals{});
-            propose(level, candidates, chosen, numbers, up - 1, centres, above);
+    static bool list_children(Floor<Real>& floor) {
+        const Real* block = floor.blocks[floor.newest];
+        const Reals middles = load<Reals>(block + kMiddle * kLanes);
+        const Reals children = load<Reals>(block + kChildren * kLanes);
+        const Reals parents = lane_numbers() + Real(floor.newest * kLanes);
+        while (floor.waiting < kLanes) {
+            Real away = from_middle(floor.listed++);
+            uint32_t chosen = at_most(all(floor.listed), children);
+            if (!chosen) return false;
+            store_chosen(floor.parents + floor.waiting, parents, chosen);
+            store_chosen(floor.coefficients + floor.waiting, middles + away, chosen);
+            floor.waiting += __builtin_popcount(chosen);
         }
-        out = candidates;
+        return true;
     }
 
-    // A level's vector, in registers where the width is a constant number of them.
-    template <size_t Vectors>
-    struct Held {
-        const Real* source;
-        Reals parts[Vectors + 1];
+    // A block of children in the making, each in a lane of its own.
+    struct Brood {
+        const Real *low, *high;  // the two blocks of parents
+        Integers parents;
+        Real* block;
 
-        explicit Held(const Real* source) : source(source) {
-            for (size_t i = 0; i < Vectors; ++i) parts[i] = load<Reals>(source + i * kLanes);
+        Reals inherited(size_t field) const {
+            return picked(load<Reals>(low + field * kLanes), load<Reals>(high + field * kLanes),
+                          parents);
         }
-        Reals at(size_t first) const {
-            return Vectors ? parts[first / kLanes] : load<Reals>(source + first);
+        Reals own(size_t field) const { return load<Reals>(block + field * kLanes); }
+        Reals set(size_t field, Reals value) const {
+            store(block + field * kLanes, value);
+            return value;
         }
     };
 
-    // Rule 2, for every waiting candidate. One that passes is followed by the next on its side.
-    template <size_t Vectors>
-    static void test(const Level<Real> level, const Nodes<Real> parents, Candidates<Real>& shared) {
-        const size_t width = Vectors ? Vectors * kLanes : parents.width;
-        const Held<Vectors> direction(level.direction);
-        Candidates<Real> lists = shared;
-        const size_t count = lists.count;
-        lists.count = 0;
-        store(lists.parents + count, Reals{});  // so that spare lanes name a real parent
+    // Returns the centre at the next level.
+    static Reals add_coefficient(const Brood& brood, const Level<Real>& next, Reals coefficient) {
+        const size_t first = kProjection + next.dimension, last = next.depth - 1;
+        const Real* pulls = next.pulls;
+        Reals centre = brood.set(first + last, coefficient) * pulls[last];
+#pragma GCC unroll 2
+        for (size_t i = 0; i < last; ++i)
+            centre += brood.set(first + i, brood.inherited(first + i)) * pulls[i];
+        return brood.set(kCentre, centre);
+    }
 
-        // Worked out one round ahead: a load that follows its store closely has to wait for it.
-        alignas(kVectorBytes) Real steps_of[2][kLanes];
-        alignas(kVectorBytes) uint32_t places_of[2][kLanes];
-        auto look_ahead = [&](size_t first, size_t side) {
-            Reals away =
-                load<Reals>(lists.coefficients + first) - load<Reals>(lists.centres + first);
-            store(steps_of[side], away * level.length);
-            Indices numbers = __builtin_convertvector(load<Reals>(lists.parents + first), Indices);
-            store(places_of[side], numbers * int32_t(2 * width));
-        };
-        look_ahead(0, 0);
-        for (size_t first = 0, side = 0; first < count; first += kLanes, side ^= 1) {
-            if (first + kLanes < count) look_ahead(first + kLanes, side ^ 1);
-            Reals norms = totals<kLanes>(0, [&](size_t lane) __attribute__((always_inline)) {
-                const Real* parent = parents.data + places_of[side][lane];
-                Real step = steps_of[side][lane];
-                Reals sum = magnitude(load<Reals>(parent) + step * direction.at(0));
-#pragma GCC unroll 16
-                for (size_t at = kLanes; at < width; at += kLanes)
-                    sum += magnitude(load<Reals>(parent + at) + step * direction.at(at));
-                return sum;
-            });
-            Reals numbers = load<Reals>(lists.parents + first);
-            Reals coefficients = load<Reals>(lists.coefficients + first);
-            Reals centres = load<Reals>(lists.centres + first);
-            Reals above = load<Reals>(lists.squares_above + first);
-            Reals steps = load<Reals>(steps_of[side]), squares = above + steps * steps;
-            uint32_t passing = at_most(squares, norms + level.holder) & first_lanes(count - first);
+    struct Norms {
+        Reals behind, ahead;
+    };
 
-            store_chosen(lists.passed_parents + lists.passed, numbers, passing);
-            store_chosen(lists.passed_coefficients + lists.passed, coefficients, passing);
-            store_chosen(lists.passed_steps + lists.passed, steps, passing);
-            store_chosen(lists.passed_squares + lists.passed, squares, passing);
-            lists.passed += __builtin_popcount(passing);
-            Reals further = coefficients < centres ? coefficients - 1 : coefficients + 1;
-            propose(level, lists, passing, numbers, further, centres, above);
+    // Returns the 1-norms that a further step of -trial and of +trial would give.
+    static Norms add_step(const Brood& brood, const Level<Real>& level, const Level<Real>& next,
+                          Reals step, Reals trial) {
+        const size_t dimension = level.dimension;
+        const Real *direction = level.direction, *onward = next.direction;
+        Norms norms{};
+#pragma GCC unroll 4
+        for (size_t c = 0; c < dimension; ++c) {
+            Reals coordinate = brood.inherited(kProjection + c) + step * direction[c];
+            norms.behind += magnitude(coordinate - trial * onward[c]);
+            norms.ahead += magnitude(coordinate + trial * onward[c]);
+            brood.set(kProjection + c, coordinate);
         }
-        shared = lists;
+        return norms;
     }
 
-    // Makes nodes of those that passed, as far as there is room, under rule 4.
-    template <size_t Vectors>
-    static void bear(const Level<Real> level, const Nodes<Real> parents, Candidates<Real>& shared,
-                     Nodes<Real>& out) {
-        const size_t width = Vectors ? Vectors * kLanes : parents.width;
-        const Held<Vectors> direction(level.direction), pull(level.pull);
-        const Candidates<Real> lists = shared;
-        Nodes<Real> children = out;
-        size_t room = children.capacity - children.count;
-        shared.passed = lists.passed > room ? lists.passed - room : 0;
-        for (size_t i = shared.passed; i < lists.passed; ++i) {
-            const Real* parent = parents.data + int64_t(lists.passed_parents[i]) * 2 * width;
-            Real* child = children.data + children.count * 2 * width;
-            Real step = lists.passed_steps[i], coefficient = lists.passed_coefficients[i];
-            // Stores that miss the cache wait for each other, and prefetches do not.
-#pragma GCC unroll 16
-            for (size_t at = 4 * width; at < 6 * width; at += 64 / sizeof(Real))
-                __builtin_prefetch(child + at, 1);
-#pragma GCC unroll 16
-            for (size_t at = 0; at < width; at += kLanes) {
-                store(child + at, load<Reals>(parent + at) + step * direction.at(at));
-                store(child + width + at,
-                      load<Reals>(parent + width + at) + coefficient * pull.at(at));
-            }
-            child[width + level.index] = coefficient;
-            children.squares[children.count] = lists.passed_squares[i];
-            bool inside = true;
-            for (size_t j = 0; j < level.frozen_count; ++j) {
-                Real value = child[level.frozen[j].coordinate];
-                inside &= (value <= level.frozen[j].limit) & (-value <= level.frozen[j].limit);
-            }
-            children.count += inside;
+    // Rule 4.
+    static Reals zero_if_outside(const Brood& brood, const Level<Real>& level, Reals counts) {
+        for (size_t i = 0; i < level.frozen_count; ++i) {
+            auto [coordinate, limit] = level.frozen[i];
+            counts = magnitude(brood.own(kProjection + coordinate)) <= limit ? counts : Reals{};
         }
-        out = children;
+        return counts;
     }
 
-    // `Vectors` is the width of a node, or 0 where that is not a constant.
-    template <size_t Vectors>
-    static void expand_by(const Level<Real>& level, const Nodes<Real>& parents,
-                          Candidates<Real>& candidates, Nodes<Real>& children) {
-        while (children.count < children.capacity && (candidates.count || candidates.passed)) {
-            if (candidates.passed)
-                bear<Vectors>(level, parents, candidates, children);
-            else
-                test<Vectors>(level, parents, candidates);
-        }
+    static size_t bear(const Level<Real>& level, const Level<Real>& next, Floor<Real>& floor,
+                       Real* block) {
+        const size_t count = floor.waiting < kLanes ? floor.waiting : kLanes;
+        const Brood brood{floor.blocks[0], floor.blocks[1],
+                          __builtin_convertvector(load<Reals>(floor.parents), Integers), block};
+        const Reals coefficient = load<Reals>(floor.coefficients);
+        store(floor.parents, load<Reals>(floor.parents + kLanes));
+        store(floor.coefficients, load<Reals>(floor.coefficients + kLanes));
+        floor.waiting -= count;
+
+        const Reals step = (coefficient - brood.inherited(kCentre)) * level.length;
+        const Reals square = brood.set(kSquare, brood.inherited(kSquare) + step * step);
+        // Rule 2 holds for any trial, and is tightest for the longest step that it allows. Were
+        // the cube's shadow a ball, this would be that step.
+        const Reals room = (brood.inherited(kAhead) - step) * (brood.inherited(kBehind) + step);
+        const Reals trial = root(greater(lesser(room, all(level.dimension)), all(kLeastRoom)));
+        // Rule 1.
+        const Reals reach = root(greater(next.square - square, Reals{}));
+
+        const Reals centre = add_coefficient(brood, next, coefficient);
+        const Norms norms = add_step(brood, level, next, step, trial);
+        const Reals per_trial = 1 / trial, spare = next.holder - square;
+        const Reals behind = brood.set(kBehind, (norms.behind + spare) * per_trial);
+        const Reals ahead = brood.set(kAhead, (norms.ahead + spare) * per_trial);
+
+        // Rule 3. At the origin, one side mirrors the other.
+        const Reals least = square > 0 ? all(next.least) : all(next.halved ? 0 : next.least);
+        const Real per_length = 1 / next.length;
+        const Reals first = rounded_up(greater(centre - lesser(behind, reach) * per_length, least));
+        const Reals last =
+            rounded_down(lesser(centre + lesser(ahead, reach) * per_length, all(next.most)));
+        const Reals children = lane_numbers() < Real(count) ? last - first + 1 : Reals{};
+        brood.set(kChildren, zero_if_outside(brood, level, children));
+        brood.set(kMiddle, rounded_down((first + last) / 2));
+        return count;
     }
 
-    template <size_t Vectors = kVectorBytes == 64 ? 6 : 10>
-    static void expand(const Level<Real>& level, const Nodes<Real>& parents,
-                       Candidates<Real>& candidates, Nodes<Real>& children) {
-        // Only the usual widths, in single precision, are worth code of their own.
-        if constexpr (sizeof(Real) > 4 || kVectorBytes == 16 || Vectors < 2)
-            expand_by<0>(level, parents, candidates, children);
-        else if (parents.width == Vectors * kLanes)
-            expand_by<Vectors>(level, parents, candidates, children);
-        else
-            expand<Vectors - 1>(level, parents, candidates, children);
-    }
-
-    static constexpr TreeLoops<Real> kTable = {kLanes, open, expand<>};
+    static constexpr TreeLoops<Real> kTable = {kLanes, list_children, bear};
 };
 
 }  // namespace
