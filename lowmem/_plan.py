@@ -124,7 +124,7 @@ def _lattice(problem: Problem, means: Means) -> Forecast:
         )
     while tuner.spent < _REDUCTION_SECONDS and tuner.improve():
         pass
-    search = _of_stage(Stage(tuner.best), means, tuner.spent + named.LATTICE_IMPORT_SECONDS)
+    search = _of_stage(Stage(tuner.best), means, tuner.spent)
     return search._replace(peak_bytes=max(search.peak_bytes or 0, tuner.peak_bytes))
 
 

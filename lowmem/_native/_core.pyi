@@ -82,7 +82,9 @@ def reduce(
 _Level = tuple[Sequence[float], Sequence[float], float, int, int, float, list[tuple[int, float]]]
 
 class Tree:
-    def __init__(self, levels: list[_Level], halved: bool, single: bool, kernel: str, /) -> None: ...
+    def __init__(
+        self, levels: list[_Level], halved: bool, single: bool, kernel: str, /
+    ) -> None: ...
     @property
     def bytes(self) -> int: ...
     @property

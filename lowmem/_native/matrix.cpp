@@ -37,12 +37,17 @@ void reflect(Matrix& frame, size_t first, const Vector& row) {
 
 }  // namespace
 
-std::pair<Matrix, Matrix> frame_and_dual(const Matrix& rows, size_t dimension, Pulse& pulse) {
-    Matrix frame = identity(dimension), dual(rows.size());
+Matrix frame_of(const Matrix& rows, size_t dimension, Pulse& pulse) {
+    Matrix frame = identity(dimension);
     for (size_t i = 0; i < rows.size(); ++i) {
         reflect(frame, i, rows[i]);
         pulse.spend(0, 3 * dimension * dimension);
     }
+    return frame;
+}
+
+std::pair<Matrix, Matrix> frame_and_dual(const Matrix& rows, size_t dimension, Pulse& pulse) {
+    Matrix frame = frame_of(rows, dimension, pulse), dual(rows.size());
     for (size_t i = rows.size(); i-- > 0;) {
         dual[i] = frame[i];
         for (size_t j = i + 1; j < rows.size(); ++j)

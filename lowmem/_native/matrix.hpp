@@ -30,7 +30,10 @@ Matrix identity(size_t size);
 Matrix inner_products(const Matrix& xs, const Matrix& ys, Pulse& pulse);
 
 // An orthonormal frame of the whole space whose first vectors are the Gram-Schmidt directions of
-// `rows`, and the basis dual to `rows`.
+// `rows`.
+Matrix frame_of(const Matrix& rows, size_t dimension, Pulse& pulse);
+
+// That frame, and the basis dual to `rows`.
 std::pair<Matrix, Matrix> frame_and_dual(const Matrix& rows, size_t dimension, Pulse& pulse);
 
 }  // namespace lowmem

@@ -143,9 +143,9 @@ void bind_reduction(nb::module_& module) {
         WithoutGil());
     module.def(
         "reduce",
-        [](Matrix rows, size_t block, uint64_t effort, const Pulse::Callback& callback) {
+        [](const Matrix& rows, size_t block, uint64_t effort, const Pulse::Callback& callback) {
             Pulse pulse(callback);
-            Reducer reducer(std::move(rows), pulse);
+            Reducer reducer(rows, pulse);
             bool sufficed = reducer.reduce(block, effort);
             return std::make_tuple(sufficed, reducer.transform(), reducer.inverse_transposed(),
                                    reducer.effort());

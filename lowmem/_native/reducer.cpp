@@ -21,14 +21,17 @@ double nearest(double x) {
 
 }  // namespace
 
-Reducer::Reducer(Matrix rows, Pulse& pulse)
-    : rows_(std::move(rows)),
+Reducer::Reducer(const Matrix& rows, Pulse& pulse)
+    : dimension_(rows.at(0).size()),
+      rows_(inner_products(rows, frame_of(rows, dimension_, pulse), pulse)),
       transform_(identity(rows_.size())),
       inverse_(transform_),
-      orthogonal_(rows_),
-      mu_(transform_),
-      squares_(rows_.size()),
-      pulse_(pulse) {}
+      pulse_(pulse) {
+    for (size_t row = 0; row < rows_.size(); ++row) {
+        rows_[row].resize(row + 1);
+        rows_[row].resize(rows_.size());
+    }
+}
 
 bool Reducer::reduce(size_t block, uint64_t effort) {
     if (!lll(0, rows_.size())) return false;
@@ -57,16 +60,14 @@ bool Reducer::reduce(size_t block, uint64_t effort) {
 
 bool Reducer::tour(size_t block, bool& changed) {
     size_t rank = rows_.size();
-    for (size_t first = 0, current = rank; first + 1 < rank; ++first) {
+    for (size_t first = 0; first + 1 < rank; ++first) {
         size_t end = std::min(first + block, rank);
-        spend(100);
-        if (current < end && !lll(std::exchange(current, end), end)) return false;
+        if (!lll(end - 1, end)) return false;
         Vector shorter = shortest_in(first, end);
         if (shorter.empty()) continue;
         bring_to_front(first, std::move(shorter));
         if (!lll(first, end)) return false;
         changed = true;
-        current = end;
     }
     return true;
 }
@@ -75,9 +76,8 @@ bool Reducer::tour(size_t block, bool& changed) {
 double Reducer::predicted_nodes() const {
     double nodes = 0, log_determinant = 0;
     for (size_t depth = 1; depth <= rows_.size(); ++depth) {
-        log_determinant += std::log(squares_[rows_.size() - depth]) / 2;
-        double log_ball =
-            depth * std::log(2.0 * rows_[0].size()) / 2 - std::lgamma(depth / 2.0 + 1);
+        log_determinant += std::log(square(rows_.size() - depth)) / 2;
+        double log_ball = depth * std::log(2.0 * dimension_) / 2 - std::lgamma(depth / 2.0 + 1);
         nodes += std::exp(log_ball - log_determinant);
     }
     return nodes;
@@ -89,8 +89,7 @@ bool Reducer::lll(size_t first, size_t end) {
     uint64_t steps_left = 10'000 + 400 * end * end;
     for (size_t row = first; row < end;) {
         if (!size_reduce(row) || --steps_left == 0) return false;
-        if (row == 0 ||
-            squares_[row] >= (kLovasz - std::pow(mu_[row][row - 1], 2)) * squares_[row - 1])
+        if (row == 0 || square(row) + std::pow(rows_[row][row - 1], 2) >= kLovasz * square(row - 1))
             ++row;
         else
             swap_with_previous(row--);
@@ -99,30 +98,11 @@ bool Reducer::lll(size_t first, size_t end) {
 }
 
 bool Reducer::size_reduce(size_t row) {
-    for (int pass = 0; pass < 20; ++pass) {
-        orthogonalise(row);
-        double largest = 0;
-        for (size_t j = row; j-- > 0;) {
-            if (std::abs(mu_[row][j]) <= kSizeReduced) continue;
-            double factor = nearest(mu_[row][j]);
-            largest = std::max(largest, std::abs(factor));
-            add_row(row, -factor, j);
-            for (size_t k = 0; k <= j; ++k) mu_[row][k] -= factor * mu_[j][k];
-        }
-        // Large factors cancel many digits, so then the coefficients are worked out again.
-        if (largest < 32) return squares_[row] > 0 && std::isfinite(squares_[row]);
-    }
-    return false;
-}
-
-void Reducer::orthogonalise(size_t row) {
-    Vector& rest = orthogonal_[row] = rows_[row];
-    for (size_t j = 0; j < row; ++j) {
-        mu_[row][j] = dot(rest, orthogonal_[j]) / squares_[j];
-        add_multiple(rest, -mu_[row][j], orthogonal_[j]);
-    }
-    squares_[row] = dot(rest, rest);
-    spend(row * (rest.size() + 20));
+    for (size_t j = row; j-- > 0;)
+        if (std::abs(rows_[row][j]) > kSizeReduced * std::abs(rows_[j][j]))
+            add_row(row, -nearest(rows_[row][j] / rows_[j][j]), j);
+    spend(20 + 2 * row);
+    return square(row) > 0 && std::isfinite(square(row));
 }
 
 // The coefficients of a projected vector that is shorter than the block's first, if one is found.
@@ -133,23 +113,26 @@ Vector Reducer::shortest_in(size_t first, size_t end) {
     if (size > kLargestUnprunedBlock)
         for (size_t level = 0; level < size; ++level)
             shares[level] = std::min(1.0, 0.1 + 1.05 * (size - level) / size);
-    double bound = kLovasz * squares_[first];
+    Vector inverses(size);
+    for (size_t level = 0; level < size; ++level)
+        inverses[level] = 1 / rows_[first + level][first + level];
+    double bound = kLovasz * square(first);
+    spend(50 * size);
 
     auto descend = [&](auto& self, size_t level, double above) -> void {
-        const Vector &mu = mu_[first + level], &incoming = centres[level + 1];
-        double centre = incoming[level], coefficient = nearest(centre);
-        spend(40);
+        const Vector &row = rows_[first + level], &incoming = centres[level + 1];
+        double centre = incoming[level] * inverses[level], coefficient = nearest(centre);
+        spend(50);
         for (double step = centre < coefficient ? -1 : 1;;) {
-            double square =
-                above + (coefficient - centre) * (coefficient - centre) * squares_[first + level];
-            if (square >= bound * shares[level]) return;
+            double total = above + std::pow(coefficient - centre, 2) * square(first + level);
+            if (total >= bound * shares[level]) return;
             coefficients[level] = coefficient;
             if (level > 0) {
                 for (size_t j = 0; j < level; ++j)
-                    centres[level][j] = incoming[j] - coefficient * mu[first + j];
-                self(self, level - 1, square);
-            } else if (square > 0) {
-                bound = square;
+                    centres[level][j] = incoming[j] - coefficient * row[first + j];
+                self(self, level - 1, total);
+            } else if (total > 0) {
+                bound = total;
                 best = coefficients;
             }
             // Outwards in a zigzag, or upwards only while the sign is still free.
@@ -178,11 +161,21 @@ void Reducer::add_row(size_t to, double factor, size_t from) {
     add_multiple(rows_[to], factor, rows_[from]);
     add_multiple(transform_[to], factor, transform_[from]);
     add_multiple(inverse_[from], -factor, inverse_[to]);
-    spend(2 * rows_[to].size());
+    spend(30 + 3 * rows_.size() / 2);
 }
 
+// Then turns the frame in the plane of the two rows, so that the matrix is triangular again.
 void Reducer::swap_with_previous(size_t row) {
     for (Matrix* matrix : {&rows_, &transform_, &inverse_}) (*matrix)[row].swap((*matrix)[row - 1]);
+    double x = rows_[row - 1][row - 1], y = rows_[row - 1][row], length = std::sqrt(x * x + y * y);
+    double cosine = x / length, sine = y / length;
+    for (size_t i = row - 1; i < rows_.size(); ++i) {
+        double &left = rows_[i][row - 1], &right = rows_[i][row];
+        std::tie(left, right) =
+            std::pair(cosine * left + sine * right, cosine * right - sine * left);
+    }
+    rows_[row - 1][row] = 0;
+    spend(40 + 3 * (rows_.size() - row));
 }
 
 void Reducer::spend(uint64_t effort) {

@@ -8,7 +8,7 @@ namespace lowmem {
 
 class Reducer {
 public:
-    Reducer(Matrix rows, Pulse& pulse);
+    Reducer(const Matrix& rows, Pulse& pulse);
 
     // LLL, then tours with blocks of `block` rows until `effort` is spent, of which the one with
     // the smallest predicted search tree is kept. False if doubles did not suffice.
@@ -24,16 +24,16 @@ private:
     double predicted_nodes() const;
     bool lll(size_t first, size_t end);
     bool size_reduce(size_t row);
-    void orthogonalise(size_t row);
     Vector shortest_in(size_t first, size_t end);
     void bring_to_front(size_t first, Vector coefficients);
     void add_row(size_t to, double factor, size_t from);
     void swap_with_previous(size_t row);
     void spend(uint64_t effort);
+    double square(size_t row) const { return rows_[row][row] * rows_[row][row]; }
 
-    Matrix rows_, transform_, inverse_;
-    Matrix orthogonal_, mu_;
-    Vector squares_;
+    size_t dimension_;
+    Matrix rows_;  // along their own Gram-Schmidt directions, so lower triangular
+    Matrix transform_, inverse_;
     Pulse& pulse_;
     uint64_t effort_ = 0;
 };

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lowmem._engines.schedule import Technique
 
 MOST_LATTICE_VALUES = 512
-LATTICE_IMPORT_SECONDS = 0.15
+LEAST_LATTICE_SECONDS = 0.03
 
 
 def heap_stage(problem: Problem, means: Means) -> Stage:

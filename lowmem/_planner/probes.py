@@ -7,7 +7,7 @@ from lowmem._engines.base import Means, Stage
 from lowmem._planner import rules
 from lowmem._planner.estimates import log2_solutions
 from lowmem._planner.named import (
-    LATTICE_IMPORT_SECONDS,
+    LEAST_LATTICE_SECONDS,
     MOST_LATTICE_VALUES,
 )
 from lowmem._planner.proofs import cheapest_plain, tuner_if_it_fits
@@ -68,7 +68,7 @@ def _on_subsample(problem: Problem, means: Means, number: int, effort: float) ->
     # Values may only look dense, as a Conway-Guy set does, and the lattice soon tells.
     patience = 20 if len(problem) > _WHOLE_LATTICE else 4
     if (
-        seconds <= max(effort, LATTICE_IMPORT_SECONDS)
+        seconds <= max(effort, LEAST_LATTICE_SECONDS)
         and means.stage_seconds(plain) < patience * effort
     ):
         yield plain.beneath(substitution)

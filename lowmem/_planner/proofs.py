@@ -7,7 +7,7 @@ from lowmem._engines.bitset import Bitset
 from lowmem._engines.listed import Listed
 from lowmem._errors import BudgetError
 from lowmem._planner.named import (
-    LATTICE_IMPORT_SECONDS,
+    LEAST_LATTICE_SECONDS,
     MOST_LATTICE_VALUES,
     lattice_tuner,
     stream_stage,
@@ -35,7 +35,7 @@ def cheapest_plain(problem: Problem, means: Means) -> Stage:
 
 def tries_lattice(problem: Problem, rival_seconds: float) -> bool:
     """Whether the rival takes longer than a first reduction would."""
-    reducing = LATTICE_IMPORT_SECONDS + 4e-7 * len(problem) ** 3.2
+    reducing = LEAST_LATTICE_SECONDS + 2e-7 * len(problem) ** 3.2
     return len(problem) <= MOST_LATTICE_VALUES and rival_seconds > reducing
 
 

@@ -150,6 +150,6 @@ def test_heavy_libraries_load_only_where_used(spawn, write):
     code = (
         "import sys, lowmem\n"
         "for method in ('stream', 'polyspace', 'auto'): lowmem.solve([3, 5, 8], method=method)\n"
-        "print(sorted({'sympy', 'flint', 'numpy', 'rich', 'distributed'} & set(sys.modules)))"
+        "print(sorted({'sympy', 'numpy', 'rich', 'distributed'} & set(sys.modules)))"
     )
     assert spawn("-c", code).communicate() == ("[]\n", "")

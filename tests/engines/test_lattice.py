@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import oracle
 import pytest
-from flint import fmpq_mat, fmpz_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sympy import QQ
+from sympy.polys.matrices import DomainMatrix
 
 import lowmem
 from lowmem._engines.lattice import reduction, search, tuning
@@ -89,10 +90,11 @@ def test_the_bounds_hold_in_exact_arithmetic(seed):
     target = sum(map(int.__mul__, signs, values))
     problem = Instance(ask("solve", target=target), values).problem
     geometry = reduction.reduced(problem, planning_means(settings_from({})).watch)
-    basis = fmpq_mat(fmpz_mat([row[:-1] for row in geometry.coset.basis]))
-    away = fmpq_mat(fmpz_mat([[s - o] for s, o in zip(signs, geometry.coset.offset, strict=False)]))
-    coefficients = (basis * basis.transpose()).solve(basis * away).entries()
-    assert all(u.q == 1 for u in coefficients), "the reduced basis lost a solution"
+    basis = DomainMatrix.from_list([row[:-1] for row in geometry.coset.basis], QQ)
+    away = [[s - o] for s, o in zip(signs, geometry.coset.offset, strict=False)]
+    gram = basis * basis.transpose()
+    coefficients = gram.lu_solve(basis * DomainMatrix.from_list(away, QQ)).flat()
+    assert all(u.denominator == 1 for u in coefficients), "the reduced basis lost a solution"
     assert all(
         low <= u <= high for u, (low, high) in zip(coefficients, geometry.bounds, strict=True)
     )
@@ -115,7 +117,6 @@ def test_a_transform_that_loses_points_is_refused(monkeypatch):
         return True, [[2 * entry for entry in row] for row in identity], identity, 0
 
     monkeypatch.setattr(reduction._core, "reduce", doubling)
-    monkeypatch.setattr(reduction, "_MOST_ROWS_FOR_FLINT", 0)
     assert lowmem.solve(planted_values(12), method="lattice").method == "stream"
 
 

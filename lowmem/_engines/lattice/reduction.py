@@ -5,22 +5,20 @@ which loses no solution, and reduces again. So the numbers stay small whatever t
 and no single call is long. A row whose coefficient is forced leaves the basis.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-
-from flint import fmpz_mat
+from itertools import chain
+from operator import mul
 
 from lowmem._engines.base import Watch
 from lowmem._engines.lattice.coset import Coset, PrecisionError, Row
 from lowmem._engines.lattice.geometry import Geometry
 from lowmem._native import _core
 from lowmem._problem import Problem
-from lowmem.reductions._intervals import divide_rounding
 
 _BITS_A_ROUND = 26
-_GUARD_BITS = 10
-# flint holds the GIL, and past this rank one call would delay a stop.
-_MOST_ROWS_FOR_FLINT = 64
 
 
 def squared_radius(problem: Problem, coset: Coset) -> int:
@@ -67,45 +65,41 @@ def settled(problem: Problem, coset: Coset, watch: Watch) -> Geometry | None:
 
 
 def block_reduced(coset: Coset, block: int, seconds: float, watch: Watch) -> tuple[Coset, float]:
-    """Tours for about this long. Also returns the seconds taken, by the count of operations."""
+    """LLL, then tours for about this long. Also returns the seconds taken, by operation count."""
     rows = [coset.in_floats(row) for row in coset.basis]
-    sufficed, transform, inverse, effort = _core.reduce(
-        rows, block, int(seconds * 1e9), watch.pulse
-    )
-    if not sufficed:
+    sufficed, *proposed, effort = _core.reduce(rows, block, int(seconds * 1e9), watch.pulse)
+    if not sufficed or not all(math.isfinite(sum(map(sum, matrix))) for matrix in proposed):
         raise PrecisionError
-    exact, undone = (fmpz_mat([list(map(int, row)) for row in m]) for m in (transform, inverse))
-    watch.pulse()
+    transform, inverse = ([list(map(int, row)) for row in matrix] for matrix in proposed)
+    del rows, proposed
     # An integer matrix with an integer inverse keeps the whole lattice.
-    if not (exact * undone.transpose()).is_one():
-        raise PrecisionError
-    watch.pulse()
-    return _transformed(coset, exact, watch), effort * 1e-9
+    for index, row in enumerate(_inner_products(transform, inverse, watch)):
+        if row[index] != 1 or row.count(0) != len(row) - 1:
+            raise PrecisionError
+    *items, sums = zip(*coset.basis, strict=True)
+    basis = _inner_products(transform, items, watch)
+    for row, factors in zip(basis, transform, strict=True):
+        watch.pulse()
+        row.append(sum(map(mul, factors, sums)))
+    return replace(coset, basis=basis), effort * 1e-9
 
 
 def _lll(coset: Coset, watch: Watch) -> Coset:
     watch.pulse()
     if len(coset.basis) < 2 or coset.reach == 0:
         return coset
-    if len(coset.basis) > _MOST_ROWS_FOR_FLINT:
-        return block_reduced(coset, 0, 0, watch)[0]
-
-    def rounded(row: Row) -> Row:
-        last = divide_rounding(
-            row[-1] * coset.reach.denominator << _GUARD_BITS, coset.reach.numerator
-        )
-        return [*(entry << _GUARD_BITS for entry in row[:-1]), last]
-
-    _, transform = fmpz_mat(list(map(rounded, coset.basis))).lll(transform=True)
-    if abs(transform.det()) != 1:
-        raise PrecisionError
-    return _transformed(coset, transform, watch)
+    return block_reduced(coset, 0, 0, watch)[0]
 
 
-def _transformed(coset: Coset, transform: fmpz_mat, watch: Watch) -> Coset:
-    # Apart, because flint would treat every entry as if it were as wide as the last column.
-    items = transform * fmpz_mat([row[:-1] for row in coset.basis])
-    sums = transform * fmpz_mat([row[-1:] for row in coset.basis])
-    watch.pulse()
-    rows = zip(items.tolist(), sums.tolist(), strict=True)
-    return replace(coset, basis=[list(map(int, row + last)) for row, last in rows])
+def _inner_products(
+    xs: Sequence[Sequence[int]], ys: Sequence[Sequence[int]], watch: Watch
+) -> list[Row]:
+    """Exact. Doubles serve where no partial sum can outgrow their digits."""
+    largest_x, largest_y = (max(map(abs, chain(*rows, [1]))) for rows in (xs, ys))
+    if len(xs[0]) * largest_x * largest_y <= 2**53:
+        return [list(map(int, row)) for row in _core.inner_products(xs, ys, watch.pulse)]
+    products = []
+    for x in xs:
+        watch.pulse()
+        products.append([sum(map(mul, x, y)) for y in ys])
+    return products

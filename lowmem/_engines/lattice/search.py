@@ -18,7 +18,7 @@ from lowmem._problem import Problem, leading_positive
 from lowmem._record import record
 
 # Nanoseconds for a node, and for each of its coordinates, in single precision.
-_NODE_COST = {"avx512": (4.0, 0.25), "avx2": (6.0, 0.45), "portable": (20.0, 1.8)}
+_NODE_COST = {"avx512": (9.0, 0.32), "avx2": (14.0, 0.65), "portable": (20.0, 2.0)}
 # How many nodes each depth holds, in single precision: two vectors of them.
 BATCHES = {"avx512": 32, "avx2": 16, "portable": 8}
 _FIELDS_BESIDES_PROJECTION = 6
@@ -58,8 +58,24 @@ class Enumeration:
         ]
         self._root_square = geometry.root_square
         length = math.sqrt(self._root_square)
-        offset = ([entry / (length or 1) for entry in geometry.root], [], length, 1, 1, 0.0, [])
-        end = ([0.0] * geometry.dimension, [0.0] * (rank + 1), 1.0, 0, 0, margins.holder[0], [])
+        offset: _core._Level = (
+            [entry / (length or 1) for entry in geometry.root],
+            [],
+            length,
+            1,
+            1,
+            0.0,
+            [],
+        )
+        end: _core._Level = (
+            [0.0] * geometry.dimension,
+            [0.0] * (rank + 1),
+            1.0,
+            0,
+            0,
+            margins.holder[0],
+            [],
+        )
 
         self.single = epsilon == SINGLE
         self.halved = problem.mirrored and not any(geometry.coset.offset)
@@ -88,7 +104,7 @@ def node_seconds(dimension: int, single: bool, batch: int) -> float:
 
 
 def geometry_bytes(problem: Problem) -> int:
-    """At the fullest moment of a reduction: its matrices in Python, in flint and in the kernel."""
+    """At the fullest moment of a reduction: its matrices in Python and in the kernel."""
     widest = max(
         *map(abs, problem.reach), problem.modulus or 0, abs(problem.low), abs(problem.high)
     )
@@ -147,9 +163,7 @@ class Lattice(Engine):
                     offer(leading_positive(vector) if enumeration.halved else vector)
 
             watch.hold(tree.search_bytes)
-            tree.search(
-                squares, gates, (units.start, units.stop), watch.pulse, emit
-            )
+            tree.search(squares, gates, (units.start, units.stop), watch.pulse, emit)
 
         return search
 

@@ -19,7 +19,7 @@ from lowmem._engines.lattice.search import (
 from lowmem._engines.listed import ByReduction
 from lowmem._problem import Problem
 
-_BLOCKS = (16, 22, 26, 30, 34, 38, 42, 45, 48, 51, 54, 57, 60, 62, 64)
+_BLOCKS = (14, 22, 26, 30, 34, 38, 42, 45, 48, 51, 54, 57, 60, 62, 64)
 _SHARE_FOR_REDUCTION = 1 / 6
 _SHARE_FOR_A_PROBE = 1 / 24
 _LEAST_PROBE_SECONDS = 0.02
@@ -42,7 +42,7 @@ class Tuner:
         if needed > means.memory:
             raise means.too_small("the method lattice", needed)
         self.peak_bytes = 0
-        self.spent = 4e-5 * len(problem) ** 2
+        self.spent = 2e-5 * len(problem) ** 2
         self.best: Lattice | ByReduction = ByReduction(problem)
         self._latest: Coset | None = None
         self._steps, self._last_step = 0, 0.0
@@ -59,7 +59,7 @@ class Tuner:
         if coset is None or len(coset.basis) < 4:
             return False
         # Each step takes twice as long as the last, and the first as long as its own set-up.
-        overhead = 1.5e-5 * coset.dimension**2
+        overhead = 1.2e-5 * coset.dimension**2
         seconds = max(overhead * 2**self._steps, self._last_step)
         # The first step shrinks the tree tenfold, and the later ones far less.
         allowed = min(self.seconds, rival_seconds) * (_SHARE_FOR_REDUCTION if self._steps else 1)
@@ -148,7 +148,9 @@ class Tuner:
     def _engine(self, coset: Coset, enumeration: Enumeration, slope: float | None) -> Lattice:
         population = _POPULATION if slope is None else _POPULATION // 8
         counts, single = self._counts(enumeration, coset, slope, population), enumeration.single
-        return Lattice(self._original, coset, _gates(counts), sum(counts), single, self._batch, slope)
+        return Lattice(
+            self._original, coset, _gates(counts), sum(counts), single, self._batch, slope
+        )
 
 
 def _gates(counts: list[float]) -> tuple[tuple[int, int], ...]:

@@ -50,17 +50,6 @@ struct Loops {
         return numbers;
     }
 
-    static Reals picked(Reals low, Reals high, Integers lanes) {
-#ifdef __clang__
-        Reals result;
-        for (size_t i = 0; i < kLanes; ++i)
-            result[i] = lanes[i] < kLanes ? low[lanes[i]] : high[lanes[i] - kLanes];
-        return result;
-#else
-        return __builtin_shuffle(low, high, lanes);
-#endif
-    }
-
     // One bit for each lane in which x <= y.
     static uint32_t at_most(Reals x, Reals y) {
 #if defined(__AVX512F__)
@@ -110,8 +99,17 @@ struct Loops {
         Real* block;
 
         Reals inherited(size_t field) const {
-            return picked(load<Reals>(low + field * kLanes), load<Reals>(high + field * kLanes),
-                          parents);
+            const size_t at = field * kLanes;
+#if defined(__AVX2__) && !defined(__clang__)
+            return __builtin_shuffle(load<Reals>(low + at), load<Reals>(high + at), parents);
+#else
+            Reals values;
+            for (size_t lane = 0; lane < kLanes; ++lane) {
+                size_t parent = parents[lane];
+                values[lane] = ((parent < kLanes ? low : high) + parent % kLanes)[at];
+            }
+            return values;
+#endif
         }
         Reals own(size_t field) const { return load<Reals>(block + field * kLanes); }
         Reals set(size_t field, Reals value) const {
