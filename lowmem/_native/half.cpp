@@ -24,16 +24,17 @@ Half::Half(Selections leader, Selections outer, Selections inner, Pulse& pulse)
       outer_(std::move(outer)),
       inner_(std::move(inner)),
       rows_(table_size(outer_) + kSlack),
-      starts_(size_t{ring().classes} + 1),
-      keys_(table_size(inner_) + kSlack),
-      ranks_(inner_.size()) {
+      inner_table_(2 * table_size(inner_) + kSlack + ring().classes + 1),
+      keys_(inner_table_.begin()),
+      starts_(keys_ + inner_.size() + kSlack),
+      ranks_(starts_ + ring().classes + 1) {
     list_leads();
     list_rows(pulse);
     group_keys(pulse);
     view_ = {rows_.begin(),
              static_cast<uint32_t>(outer_.size()),
-             starts_.begin(),
-             keys_.begin(),
+             starts_,
+             keys_,
              ring().classes,
              ring().key_prime,
              static_cast<uint32_t>(inner_.size() / ring().classes),
@@ -41,8 +42,7 @@ Half::Half(Selections leader, Selections outer, Selections inner, Pulse& pulse)
 }
 
 size_t Half::bytes() const {
-    return leader_.bytes() + outer_.bytes() + inner_.bytes() + rows_.bytes() + starts_.bytes() +
-           keys_.bytes() + ranks_.bytes();
+    return leader_.bytes() + outer_.bytes() + inner_.bytes() + rows_.bytes() + inner_table_.bytes();
 }
 
 // In the order +1, 0, -1, so that the part of a class that is new comes last.
@@ -85,7 +85,7 @@ void Half::group_keys(Pulse& pulse) {
     in_batches([&](const Entry* entry, const Entry* end) {
         for (; entry != end; ++entry) ++starts_[entry->residue];
     });
-    for (size_t group = 1; group < starts_.size(); ++group) {
+    for (size_t group = 1; group <= ring().classes; ++group) {
         starts_[group] += starts_[group - 1];
         pulse.spend(0, 1);
     }

@@ -37,7 +37,9 @@ private:
     Selections leader_, outer_, inner_;
     std::vector<Lead> leads_;
     Buffer<Row> rows_;
-    Buffer<uint32_t> starts_, keys_, ranks_;
+    // One buffer, so that the huge pages of the long arrays hold the starts between them too.
+    Buffer<uint32_t> inner_table_;
+    uint32_t *keys_, *starts_, *ranks_;
     HalfView view_;
 };
 

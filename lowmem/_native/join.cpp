@@ -6,8 +6,6 @@
 namespace lowmem {
 namespace {
 
-// Each filter hashes differently, so that a key that fools one is unlikely to fool the next.
-constexpr uint32_t kMultipliers[] = {0x9e3779b1, 0x85ebca6b, 0xc2b2ae35};
 constexpr uint64_t kRecoveryEffort = 500;
 constexpr uint64_t kEmitEffort = 10'000;
 
@@ -33,19 +31,21 @@ Join::Join(const Half& left, const Half& right, const Selections& guesses, size_
       right_(right, loops, filter_words, right.leads().size() > 1),
       guesses_(guesses),
       ring_(guesses.ring()),
-      loops_(loops),
-      first_words_(filter_words),
-      second_words_(filter_words / 2),
-      third_words_(filter_words / 8),
+      second_(filter_words / 2, Sieve::kSecond, ring_.key_prime, loops),
+      third_(filter_words / 8, Sieve::kThird, ring_.key_prime, loops),
       finalists_(right_.keys.size()),
       matches_(right_.survivors.size()) {
     if (filter_words < 16 || (filter_words & (filter_words - 1)))
         throw std::invalid_argument("a filter has a power of two of words, at least 16");
+    auto empty_sieve = [&] { return Sieve(filter_words, Sieve::kFirst, ring_.key_prime, loops); };
+    while (left_parts_.size() < left.leads().size()) left_parts_.push_back({empty_sieve()});
+    if (left_parts_.size() > 1) united_ = empty_sieve();
 }
 
 size_t Join::bytes() const {
-    return left_.bytes() + right_.bytes() + first_words_.bytes() + second_words_.bytes() +
-           third_words_.bytes() + finalists_.bytes() + matches_.bytes();
+    size_t first_sieves = (left_parts_.size() + united_.has_value()) * left_parts_[0].sieve.bytes();
+    return left_.bytes() + right_.bytes() + first_sieves + second_.bytes() + third_.bytes() +
+           finalists_.bytes() + matches_.bytes();
 }
 
 void Join::search(const JoinTask& task, Pulse& pulse, const Emit& emit) {
@@ -59,71 +59,87 @@ void Join::search(const JoinTask& task, Pulse& pulse, const Emit& emit) {
     }
 }
 
-// Calls take(chunk, what is still to be added to its keys, lead) for the class's sums under a
-// guess.
-template <class Take>
-void Join::for_each_chunk(Side& side, const Fingerprint& guess, Take take) {
-    for (const Lead& lead : side.half.leads()) {
-        Fingerprint added = ring_.add(guess, lead.sum);
-        side.reader.for_each_chunk(residue_without(added), *pulse_, [&](const Chunk& chunk) {
-            take(chunk, added.key, lead.rank);
-            pulse_->spend(0, 2 * chunk.count);
-        });
-    }
-}
-
-// Returns the number of sums that it tried.
-template <class Settle>
-size_t Join::keep_passing(Side& side, const Sieve& sieve, const Fingerprint& guess, uint32_t number,
-                          Settle settle) {
-    size_t sums = 0;
-    for_each_chunk(side, guess, [&](const Chunk& chunk, uint32_t added, uint32_t lead) {
-        size_t passing =
-            sieve.loops.probe(sieve.filter, chunk.keys, chunk.count, added, side.positions.begin());
-        for (size_t i = 0; i < passing; ++i) {
-            uint32_t position = side.positions[i];
-            side.keys[side.count] = add_modulo(chunk.keys[position], added, ring_.key_prime);
-            side.survivors[side.count] = {
-                {chunk.start.row, chunk.start.offset + position}, lead, number};
-            if (++side.count == side.survivors.size()) settle();
-        }
-        sums += chunk.count;
-    });
-    return sums;
-}
-
-Join::Sieve Join::empty_sieve(Buffer<uint32_t>& words, size_t size, int round, bool few) const {
-    std::fill_n(words.begin(), size, 0);
-    auto shift = static_cast<uint32_t>(32 - __builtin_ctzll(size));
-    return {{words.begin(), shift, kMultipliers[round], ring_.key_prime},
-            few ? loops_.in_registers : loops_.in_memory};
-}
-
-Join::Sieve Join::sieve_of_survivors(const Side& side, Buffer<uint32_t>& words, int round) {
-    bool few = &side == &right_ && side.count <= loops_.few && words.size() >= kFewWords;
-    size_t size = few ? kFewWords : 2;
-    while (!few && size < 2 * side.count && size < words.size()) size *= 2;
-    Sieve sieve = empty_sieve(words, size, round, few);
-    sieve.loops.insert(sieve.filter, side.keys.begin(), side.count, 0);
-    return sieve;
-}
-
 uint32_t Join::residue_without(const Fingerprint& part) const {
     return add_modulo(residue_, ring_.classes - part.residue, ring_.classes);
 }
 
-void Join::search_class() {
-    Sieve sieve = empty_sieve(first_words_, first_words_.size(), 0, false);
-    size_t left_sums = 0;
-    for_each_chunk(left_, {}, [&](const Chunk& chunk, uint32_t added, uint32_t) {
-        sieve.loops.insert(sieve.filter, chunk.keys, chunk.count, added);
-        left_sums += chunk.count;
+// Added to every key of the class, on both sides. From one class to the next it takes back what
+// the left leader's move adds, so a left part has the same keys in each class that it belongs to.
+uint32_t Join::key_drift() const {
+    for (const Lead& lead : left_.half.leads()) {
+        uint64_t moved = uint64_t{lead.sum.key} * residue_ % ring_.key_prime;
+        if (lead.sum.residue == 1) return (ring_.key_prime - moved) % ring_.key_prime;
+        if (lead.sum.residue == ring_.classes - 1) return moved;
+    }
+    return 0;
+}
+
+Join::Part Join::part_under(const Lead& lead, const Fingerprint& guess) const {
+    Fingerprint added = ring_.add(guess, lead.sum);
+    return {residue_without(added), add_modulo(added.key, drift_, ring_.key_prime)};
+}
+
+// Returns the number of sums that it tried.
+template <class Settle>
+size_t Join::keep_passing(Side& side, const Sieve& sieve, const Lead& lead,
+                          const Fingerprint& guess, uint32_t number, Settle settle) {
+    const Part part = part_under(lead, guess);
+    size_t sums = 0;
+    side.reader.for_each_chunk(part.residue, *pulse_, [&](const Chunk& chunk) {
+        size_t passing = sieve.probe(chunk.keys, chunk.count, part.added, side.positions.begin());
+        for (size_t i = 0; i < passing; ++i) {
+            uint32_t position = side.positions[i];
+            side.keys[side.count] = add_modulo(chunk.keys[position], part.added, ring_.key_prime);
+            side.survivors[side.count] = {
+                {chunk.start.row, chunk.start.offset + position}, lead.rank, number};
+            if (++side.count == side.survivors.size()) settle();
+        }
+        sums += chunk.count;
+        pulse_->spend(0, 2 * chunk.count);
     });
-    pulse_->spend(left_sums, first_words_.size() / 8);
+    return sums;
+}
+
+// Returns the number of the class's left sums.
+size_t Join::sieve_left_parts() {
+    std::rotate(left_parts_.begin(), left_parts_.begin() + 1, left_parts_.end());
+    size_t sums = 0;
+    for (size_t i = 0; i < left_parts_.size(); ++i) {
+        SievedPart& kept = left_parts_[i];
+        const Part part = part_under(left_.half.leads()[i], {});
+        if (!(kept.part == part)) {
+            kept.part.reset();  // in case a stop leaves the sieve half filled
+            kept.sums = 0;
+            kept.sieve.clear();
+            left_.reader.for_each_chunk(part.residue, *pulse_, [&](const Chunk& chunk) {
+                kept.sieve.insert(chunk.keys, chunk.count, part.added);
+                kept.sums += chunk.count;
+                pulse_->spend(0, 2 * chunk.count);
+            });
+            kept.part = part;
+        }
+        sums += kept.sums;
+    }
+    return sums;
+}
+
+const Sieve& Join::first_sieve() {
+    if (!united_) return left_parts_[0].sieve;
+    united_->unite(left_parts_[0].sieve, left_parts_[1].sieve, left_parts_.back().sieve);
+    return *united_;
+}
+
+void Join::search_class() {
+    drift_ = key_drift();
+    size_t left_sums = sieve_left_parts();
+    pulse_->spend(left_sums, second_.bytes() / 8);
     if (left_sums == 0) return;
+    const Sieve& sieve = first_sieve();
     auto probe_under = [&](uint64_t rank, const Fingerprint& guess) {
         uint32_t number = rank - task_->first_guess;
-        pulse_->spend(keep_passing(right_, sieve, guess, number, [&] { settle_right(); }), 0);
+        for (const Lead& lead : right_.half.leads())
+            pulse_->spend(keep_passing(right_, sieve, lead, guess, number, [&] { settle_right(); }),
+                          0);
     };
     guesses_.for_each(task_->first_guess, task_->last_guess, task_->origin, probe_under);
     settle_right();
@@ -131,17 +147,23 @@ void Join::search_class() {
 
 void Join::settle_right() {
     if (right_.count == 0) return;
-    keep_passing(left_, sieve_of_survivors(right_, second_words_, 1), {}, 0,
-                 [&] { settle_left(); });
+    for (size_t part = 0; part < left_parts_.size(); ++part) {
+        // A part's own sieve is emptier than the united one, and lets far fewer through.
+        size_t count =
+            left_parts_[part].sieve.probe(right_.keys.begin(), right_.count, 0, finalists_.begin());
+        if (count == 0) continue;
+        for (size_t i = 0; i < count; ++i) finalists_[i] = right_.keys[finalists_[i]];
+        second_.hold_only(finalists_.begin(), count);
+        keep_passing(left_, second_, left_.half.leads()[part], {}, 0, [&] { settle_left(); });
+    }
     settle_left();
     right_.count = 0;
 }
 
 void Join::settle_left() {
     if (left_.count == 0) return;
-    Sieve sieve = sieve_of_survivors(left_, third_words_, 2);
-    size_t count =
-        sieve.loops.probe(sieve.filter, right_.keys.begin(), right_.count, 0, finalists_.begin());
+    third_.hold_only(left_.keys.begin(), left_.count);
+    size_t count = third_.probe(right_.keys.begin(), right_.count, 0, finalists_.begin());
     for (size_t i = 0; i < count; ++i) matches_[i] = {right_.keys[finalists_[i]], finalists_[i]};
     Match* const end = matches_.begin() + count;
     std::sort(matches_.begin(), end, [](auto& x, auto& y) { return x.key < y.key; });

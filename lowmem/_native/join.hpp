@@ -4,12 +4,17 @@
 // pass set a second filter, which the left keys probe in turn. What passes that too is compared by
 // its full fingerprint. Full buffers are settled and reused, so equal sums cost time in proportion
 // to their number and no memory.
+//
+// Where the left half has a leader, a class is made of parts that neighbouring classes share. Each
+// part then has a first filter of its own, set once, and the class's filter is their union.
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "class_reader.hpp"
+#include "sieve.hpp"
 
 namespace lowmem {
 
@@ -48,11 +53,6 @@ private:
         size_t bytes() const;
     };
 
-    struct Sieve {
-        Filter filter;
-        const FilterLoops& loops;
-    };
-
     static constexpr uint64_t kNotRecovered = ~uint64_t{0};
 
     struct Match {
@@ -61,15 +61,30 @@ private:
         int64_t fraction = 0;
     };
 
-    template <class Take>
-    void for_each_chunk(Side& side, const Fingerprint& guess, Take take);
-    template <class Settle>
-    size_t keep_passing(Side& side, const Sieve& sieve, const Fingerprint& guess, uint32_t number,
-                        Settle settle);
-    Sieve empty_sieve(Buffer<uint32_t>& words, size_t size, int round, bool few) const;
-    Sieve sieve_of_survivors(const Side& side, Buffer<uint32_t>& words, int round);
-    uint32_t residue_without(const Fingerprint& part) const;
+    // The sums of a half's two tables that have one residue, and what is added to their keys.
+    struct Part {
+        uint32_t residue, added;
 
+        bool operator==(const Part& other) const {
+            return residue == other.residue && added == other.added;
+        }
+    };
+
+    struct SievedPart {
+        Sieve sieve;
+        std::optional<Part> part = {};
+        size_t sums = 0;
+    };
+
+    uint32_t residue_without(const Fingerprint& part) const;
+    uint32_t key_drift() const;
+    Part part_under(const Lead& lead, const Fingerprint& guess) const;
+    template <class Settle>
+    size_t keep_passing(Side& side, const Sieve& sieve, const Lead& lead, const Fingerprint& guess,
+                        uint32_t number, Settle settle);
+
+    size_t sieve_left_parts();
+    const Sieve& first_sieve();
     void search_class();
     void settle_right();
     void settle_left();
@@ -79,14 +94,16 @@ private:
     Side left_, right_;
     const Selections& guesses_;
     const Ring& ring_;
-    const ClassLoops& loops_;
-    Buffer<uint32_t> first_words_, second_words_, third_words_, finalists_;
+    std::vector<SievedPart> left_parts_;  // one for each lead
+    std::optional<Sieve> united_;
+    Sieve second_, third_;
+    Buffer<uint32_t> finalists_;
     Buffer<Match> matches_;
 
     const JoinTask* task_ = nullptr;
     Pulse* pulse_ = nullptr;
     const Emit* emit_ = nullptr;
-    uint32_t residue_ = 0;
+    uint32_t residue_ = 0, drift_ = 0;
 };
 
 }  // namespace lowmem

@@ -140,7 +140,9 @@ class Load:
         left, right = self.left_sums / classes, self.right_sums / classes
         insert, probe = _filter_nanoseconds(words)
         row = _ROW if self._rows + self._keys <= _CACHED_ENTRIES else _UNCACHED_ROW
-        row /= 3 if self.leaders else 1
+        if self.leaders:
+            # Two of a class's three parts are at hand already, and so are their filters.
+            row, insert = row / 3, insert / 2
         # A Bloom filter's rate of false passes, and more since its words fill unevenly.
         survivors = right * guesses * (1 - math.exp(-3 * left / (32 * words))) ** 3 * 2.2
         rereads = guesses / self.guesses_a_unit(classes) + 1 + survivors / (words / 8)
@@ -155,7 +157,10 @@ class Load:
         """This and `_table_bytes` bound what the kernel allocates. A test compares them."""
         shelves = 12 * words + words // 14
         filters_and_survivors = 14 * words + 16 * min(words, 1024) + 3100
-        return filters_and_survivors + shelves + (shelves + 2100) * bool(self.leaders)
+        for_leaders = (
+            shelves + 12 * words + 2400
+        )  # the right half's shelves, and three part filters
+        return filters_and_survivors + shelves + for_leaders * bool(self.leaders)
 
     def _table_bytes(self, classes: int) -> int:
         halves = 1 if self.one_table else 2

@@ -66,6 +66,11 @@ size_t generate(const HalfView& half, uint32_t residue, Cursor& cursor, uint32_t
     return loop(half, residue, cursor, keys, capacity);
 }
 
+void unite(const uint32_t* x, const uint32_t* y, const uint32_t* z, size_t size, uint32_t* united) {
+    for (size_t i = 0; i < size; i += kLanes)
+        store(united + i, load<Keys>(x + i) | load<Keys>(y + i) | load<Keys>(z + i));
+}
+
 // Where some keys go in a filter. Vectors work that out; the accesses themselves are scalar.
 struct Slots {
     static constexpr size_t kCapacity = 256;
@@ -150,25 +155,28 @@ size_t probe(const Filter& filter, const uint32_t* keys, size_t count, uint32_t 
 
 #ifdef __AVX512F__
 
-// Six tables of 32 words, two registers each. A key is six fields of five bits: each field picks
-// the word in one table and the bit in the table before it.
-constexpr size_t kTables = 6;
-constexpr size_t kFew = 700;
+// Tables of 32 words, two registers each. A key is six fields of five bits: each field picks the
+// word in one table and the bit in another.
+constexpr size_t kFields = 6;
+template <size_t Tables>
+constexpr size_t kStride = Tables < kFields ? Tables : 1;
 
+template <size_t Tables>
 void insert_few(const Filter& shared, const uint32_t* keys, size_t count, uint32_t added) {
     const Filter filter = shared;
     for (size_t i = 0; i < count; ++i) {
         uint32_t key = lesser(keys[i] + added, keys[i] + added - filter.key_prime);
-        for (size_t table = 0; table < kTables; ++table)
+        for (size_t table = 0; table < Tables; ++table)
             filter.words[32 * table + (key >> 5 * table & 31)] |=
-                1u << (key >> 5 * ((table + 1) % kTables) & 31);
+                1u << (key >> 5 * ((table + kStride<Tables>) % kFields) & 31);
     }
 }
 
+template <size_t Tables>
 size_t probe_few(const Filter& filter, const uint32_t* keys, size_t count, uint32_t added,
                  uint32_t* positions) {
-    __m512i tables[2 * kTables];
-    for (size_t i = 0; i < 2 * kTables; ++i) tables[i] = load<__m512i>(filter.words + kLanes * i);
+    __m512i tables[2 * Tables];
+    for (size_t i = 0; i < 2 * Tables; ++i) tables[i] = load<__m512i>(filter.words + kLanes * i);
     const uint32_t prime = filter.key_prime;
     uint32_t* out = positions;
     for (size_t first = 0; first < count; first += 64) {
@@ -177,29 +185,32 @@ size_t probe_few(const Filter& filter, const uint32_t* keys, size_t count, uint3
         for (size_t i = 0; i < 64; i += kLanes) {
             Keys key = reduce(load<Keys>(keys + first + i) + added, prime), present = Keys{} + 1;
 #pragma GCC unroll 6
-            for (size_t table = 0; table < kTables; ++table) {
+            for (size_t table = 0; table < Tables; ++table) {
                 __m512i word = _mm512_permutex2var_epi32(
                     tables[2 * table], (__m512i)(key >> 5 * table), tables[2 * table + 1]);
                 present &= (Keys)_mm512_maskz_rorv_epi32(
-                    -1, word, (__m512i)(key >> 5 * ((table + 1) % kTables)));
+                    -1, word, (__m512i)(key >> 5 * ((table + kStride<Tables>) % kFields)));
             }
             passing |= uint64_t{_mm512_test_epi32_mask((__m512i)present, (__m512i)present)} << i;
         }
-        out = append_positions(out, passing, first, count - first);
+        // With many keys in the tables, this branch would be mispredicted.
+        if (Tables == kFields || passing)
+            out = append_positions(out, passing, first, count - first);
     }
     return out - positions;
 }
-
-#else
-
-constexpr size_t kFew = 0;
-constexpr auto insert_few = insert;
-constexpr auto probe_few = probe;
 
 #endif
 
 }  // namespace
 
-extern const ClassLoops class_loops = {generate, {insert, probe}, {insert_few, probe_few}, kFew};
+extern const ClassLoops class_loops = {
+    generate,
+    unite,
+    {insert, probe, SIZE_MAX},
+#ifdef __AVX512F__
+    {{insert_few<6>, probe_few<6>, 700}, {insert_few<3>, probe_few<3>, 150}},
+#endif
+};
 
 }  // namespace lowmem::LOWMEM_KERNEL

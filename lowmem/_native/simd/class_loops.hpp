@@ -44,15 +44,17 @@ struct FilterLoops {
     // Writes the positions of the keys that may be in the filter.
     size_t (*probe)(const Filter&, const uint32_t* keys, size_t count, uint32_t added,
                     uint32_t* positions);
+    size_t too_many_keys;  // 0 if this instruction set lacks the filter
 };
 
 struct ClassLoops {
     // Writes the next keys of a class, and moves the cursor past them.
     size_t (*generate)(const HalfView&, uint32_t residue, Cursor&, uint32_t* keys, size_t capacity);
+    // Of three filters, whose size is a multiple of 16 words.
+    void (*unite)(const uint32_t*, const uint32_t*, const uint32_t*, size_t size, uint32_t* united);
     FilterLoops in_memory;
-    // For up to `few` keys, a filter that is probed without leaving the vector registers.
-    FilterLoops in_registers;
-    size_t few;
+    // For few keys and for very few: filters that are probed without leaving the vector registers.
+    FilterLoops in_registers[2];
 };
 
 }  // namespace lowmem
