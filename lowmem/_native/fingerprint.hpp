@@ -1,4 +1,4 @@
-// The additive image of a sum of any width. _engines/fingerprints.py explains the fields.
+// The additive image of a sum of any width. four_sum/fingerprints.py explains the fields.
 #pragma once
 
 #include <algorithm>

@@ -84,6 +84,19 @@ def test_leaders_lose_nothing(kernel, kind, count, bits, target, monkeypatch):
     assert with_leaders == found() != []
 
 
+def test_a_class_holds_the_same_solutions_whatever_came_before(kernel):
+    """Parts and their filters are kept from one class to the next."""
+    problem, means = planned(random_values(30, 35), threads=1)
+    engine = Stream.plan(problem, means).refined(means)
+    assert engine.layout.leaders
+    search, in_one_go, in_pieces = engine.prepare(means.watch), [], []
+    search(range(40), means.watch, in_one_go.append)
+    for units in (range(7, 9), range(3), range(9, 40), *(range(u, u + 1) for u in (6, 4, 5, 3))):
+        search(units, means.watch, in_pieces.append)
+    assert sorted(in_one_go) == sorted(in_pieces)
+    assert len(set(in_one_go)) > 50
+
+
 def test_ties_that_overflow_the_buffers_lose_nothing(kernel):
     result = lowmem.subset([7] * 16 + [1], 57, count=True, method="stream", memory="12K")
     assert result.count == math.comb(16, 8)

@@ -120,6 +120,26 @@ def test_a_transform_that_loses_points_is_refused(monkeypatch):
     assert lowmem.solve(planted_values(12), method="lattice").method == "stream"
 
 
+@pytest.mark.parametrize("bits", [3, 25, 26, 27, 80])
+def test_a_transform_is_applied_exactly(bits):
+    rows = [[(1 << bits) - 1, (1 << bits) - 3, 1 - (1 << bits)], [(1 << bits) - 5] * 3]
+    expected = [[sum(map(int.__mul__, x, y)) for y in rows] for x in rows]
+    watch = planning_means(settings_from({})).watch
+    assert reduction._inner_products(rows, rows, watch) == expected
+
+
+def test_a_tight_budget_narrows_the_vectors():
+    values = random_values(30, 38)
+    with pytest.raises(lowmem.BudgetError) as refusal:
+        lowmem.solve(values, method="lattice", memory=100)
+    tight, ample = (
+        lowmem.solve(values, count=True, method="lattice", memory=memory)
+        for memory in (refusal.value.needed, None)
+    )
+    assert tight.count == ample.count > 20
+    assert tight.stats.peak_bytes <= refusal.value.needed
+
+
 def test_sizes_beyond_any_table():
     assert lowmem.solve(conway_guy(40), method="lattice").status == "none"
     assert lowmem.solve(planted_values(70, 70, 250), method="lattice").status == "found"
