@@ -8,9 +8,9 @@ import xxhash
 
 from lowmem._amounts import Amount, Number, to_amount
 from lowmem._engines.base import seeded
-from lowmem._engines.heap import SumQueue, merge
+from lowmem._engines.queues import SumQueue, merge
 from lowmem._errors import InputError
-from lowmem._options import MISS_PROBABILITY, whole_number
+from lowmem._options import MISS_PROBABILITY, checked_miss_probability, whole_number
 
 
 def sorted_sums(xs: Iterable[Number], ys: Iterable[Number]) -> Iterator[Amount]:
@@ -62,8 +62,7 @@ def find_collision(
     (7, 93)
     """
     length = whole_number(length, "length", 0)
-    if not 0 < miss_probability < 1:
-        raise InputError("the miss probability must lie strictly between 0 and 1")
+    miss_probability = checked_miss_probability(miss_probability)
     source = seeded(seed, "collision")
     for _ in range(length * math.ceil(-math.log(miss_probability))):
         pair = _merging_pair(length, value_at, source.getrandbits(64), source.randrange(length))

@@ -68,9 +68,6 @@ def settings_from(options: Options) -> Settings:
         if method not in ("auto", "stream", "heap"):
             raise InputError(f"beta is for the methods stream and heap, not {method}")
         method = "stream" if method == "auto" else method
-    miss = given.get("miss_probability", MISS_PROBABILITY)
-    if not (isinstance(miss, numbers.Real) and 0 < float(miss) < 1):
-        raise InputError("the miss probability must lie strictly between 0 and 1")
     threads = whole_number(given["threads"], "threads", 1) if "threads" in given else None
     return Settings(
         method=method,
@@ -79,12 +76,18 @@ def settings_from(options: Options) -> Settings:
         threads=threads and min(threads, MOST_THREADS),
         seed=whole_number(given.get("seed", 0), "seed", None),
         time_limit=parse_duration(given["time_limit"]) if "time_limit" in given else None,
-        miss_probability=float(miss),
+        miss_probability=checked_miss_probability(given.get("miss_probability", MISS_PROBABILITY)),
         checkpoint=given.get("checkpoint"),
         cluster=given.get("cluster"),
         progress=given.get("progress"),
         cancel=given.get("cancel"),
     )
+
+
+def checked_miss_probability(value: object) -> float:
+    if not (isinstance(value, numbers.Real) and 0 < float(value) < 1):
+        raise InputError("the miss probability must lie strictly between 0 and 1")
+    return float(value)
 
 
 def whole_number(value: object, what: str, least: int | None) -> int:

@@ -26,8 +26,17 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "for stream and heap: guess this share of the items, 0 to 1",
     },
     "--memory": {"metavar": "SIZE", "help": "cap on working memory, such as 64K, 16M or 2G"},
-    "--threads": {"metavar": "N", "type": int, "help": "default: every CPU this process may use"},
-    "--seed": {"metavar": "S", "type": int, "default": 0, "help": "default: 0"},
+    "--threads": {
+        "metavar": "N",
+        "type": int,
+        "help": "threads to search on (default: one for each usable CPU)",
+    },
+    "--seed": {
+        "metavar": "S",
+        "type": int,
+        "default": 0,
+        "help": "for every random choice (default: 0)",
+    },
     "--time-limit": {"metavar": "T", "help": "stop after this long, such as 30, 90s, 5m or 2h"},
     "--miss-probability": {
         "metavar": "P",
@@ -67,6 +76,8 @@ _QUESTIONS = {
         f"--target --tolerance --allow-empty {_LISTING}",
     ),
 }
+_ABOUT = """Exact equal sums inside a memory budget.
+For a first try: lowmem generate planted 30 | lowmem solve -"""
 _FILE = "text, CSV, JSON or xlsx; - for standard input"
 _EXITS = "exit status: 0 found, 3 none exists, 4 unknown, 2 bad input, 1 failure, 130 interrupted"
 
@@ -87,40 +98,58 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(
-        prog="lowmem", description="Exact equal sums inside a memory budget.", epilog=_EXITS
-    )
+    parser = _Parser(prog="lowmem", description=_ABOUT, epilog=_EXITS)
     version = f"lowmem {__version__} (kernel: {kernel_name()})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, summary: str, epilog: str | None = None) -> _Parser:
-        return commands.add_parser(name, help=summary, description=summary, epilog=epilog)
+    def command(name: str, operands: str, summary: str, epilog: str | None = None) -> _Parser:
+        usage = f"%(prog)s {operands} [options]"
+        return commands.add_parser(
+            name, usage=usage, help=summary, description=summary, epilog=epilog
+        )
 
     for name, (summary, flags) in _QUESTIONS.items():
-        question = command(name, summary, _EXITS)
-        for file in ("LEFT", "RIGHT") if name == "match" else ("FILE",):
+        files = ("LEFT", "RIGHT") if name == "match" else ("FILE",)
+        question = command(
+            name, " ".join(files) + " --target T" * (name == "subset"), summary, _EXITS
+        )
+        for file in files:
             question.add_argument("files", metavar=file, action="append", help=_FILE)
         search = f"{_SEARCH} --checkpoint --cluster"
         question.add_flags(question=flags, search=search, input=_INPUT, output=_OUTPUT)
-    _add_plan(command("plan", "predict each method's time and memory, without searching"))
-    _add_sweep(command("sweep", "measure time against memory"))
-    _add_generate(command("generate", "print a seeded instance"))
-    _add_verify(command("verify", "re-check the witness in a saved --json result"))
+    _add_plan(
+        command("plan", "FILE [FILE]", "predict each method's time and memory, without searching")
+    )
+    _add_sweep(command("sweep", "FILE", "measure time against memory"))
+    _add_generate(command("generate", "KIND N", "print a seeded instance"))
+    _add_verify(
+        command(
+            "verify", "RESULT.json FILE [FILE]", "re-check the witness in a saved --json result"
+        )
+    )
     return parser.parse_args(_with_negatives_attached(words) or ["--help"])
 
 
 def _add_plan(parser: _Parser) -> None:
     parser.add_argument("files", metavar="FILE", nargs="+", help=f"{_FILE}; two for match")
-    parser.add_argument("--question", choices=_QUESTIONS, help="default: solve, or match")
+    parser.add_argument(
+        "--question", choices=_QUESTIONS, help="default: solve, or match for two files"
+    )
     question = "--target --tolerance --modulus --size --allow-empty"
     parser.add_flags(question=question, search=_SEARCH, input=_INPUT, output=_OUTPUT)
 
 
 def _add_sweep(parser: _Parser) -> None:
     parser.add_argument("files", metavar="FILE", action="append", help=_FILE)
-    parser.add_argument("--beta", metavar="LIST", help="0,0.25,0.5 or START:STOP:STEP")
-    parser.add_argument("--memory", metavar="LIST", help="budgets, such as 64K,1M,16M")
+    parser.add_argument(
+        "--beta",
+        metavar="LIST",
+        help="shares to guess: 0,0.25,0.5 or START:STOP:STEP (default: 0:0.5:0.125)",
+    )
+    parser.add_argument(
+        "--memory", metavar="LIST", help="budgets in place of --beta, such as 64K,1M,16M"
+    )
     parser.add_argument("--out", metavar="DIR", help="write sweep.csv and sweep.png there")
     parser.add_argument("--method", choices=("stream", "heap"), help="default: stream")
     parser.add_flags(
@@ -132,7 +161,11 @@ def _add_sweep(parser: _Parser) -> None:
 
 
 def _add_generate(parser: _Parser) -> None:
-    parser.add_argument("kind", choices=("random", "planted", "conway-guy"))
+    parser.add_argument(
+        "kind",
+        choices=("random", "planted", "conway-guy"),
+        help="uniform values, those with a solution planted, or a set that has none",
+    )
     parser.add_argument("count", metavar="N", type=int, help="how many values")
     parser.add_argument("--bits", metavar="B", type=int, help="of each value (default: 2N)")
     parser.add_argument("--size", metavar="K", type=int, help="planted items (default: 2N/3)")
@@ -141,7 +174,9 @@ def _add_generate(parser: _Parser) -> None:
 
 def _add_verify(parser: _Parser) -> None:
     parser.epilog = "exit status: 0 the witness holds, 2 it does not or cannot be read"
-    parser.add_argument("result", metavar="RESULT.json")
+    parser.add_argument(
+        "result", metavar="RESULT.json", help="what --json printed; - for standard input"
+    )
     parser.add_argument("files", metavar="FILE", nargs="+", help="the file or files it is about")
     parser.add_flags(input=_INPUT, output="--quiet")
 

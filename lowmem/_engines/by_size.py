@@ -1,8 +1,8 @@
 """Searches for solutions of one size s, at the cost of the selections of s/2 items.
 
-`Windowed` finds the solutions with their fair share of items in a window of
-about half the values. A random order makes that likely. Sliding the window changes its count by at
-most one, so sliding it all the way round makes it certain.
+`Windowed` finds the solutions with their fair share of items in a window of about half the values.
+A random order makes that likely. Sliding the window changes its count by at most one, so sliding it
+all the way round makes it certain.
 
 `Overlapping` draws every table from all the items, and so needs no sliding. It wins for small s.
 """

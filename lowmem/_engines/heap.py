@@ -8,83 +8,18 @@ import heapq
 import itertools
 import sys
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import ClassVar
 
 from lowmem._engines.base import Cost, Engine, Means, Offer, Search, Watch, capped
 from lowmem._engines.guessing import combinations, guessing_enough, nth_combination
+from lowmem._engines.queues import STEPS_A_PULSE, SumQueue, merge
 from lowmem._problem import Problem, leading_positive
 from lowmem._record import record
 
-Pulse = Callable[[int], None]
-
-_BATCH = 2048
 _SECONDS_A_SUM = 1.5e-6
 _QUEUE_ENTRY_BYTES = 160  # a list slot, a tuple and two indices; the sum comes on top
-
-
-class SumQueue:
-    """The sums of two sorted lists, from `start` upwards, with one entry queued for each row."""
-
-    def __init__(
-        self, rows: Sequence[int], columns: Sequence[int], start: int | None, pulse: Pulse
-    ) -> None:
-        self._rows, self._columns = rows, columns
-        self.heap: list[tuple[int, int, int]] = []
-        for row, value in enumerate(rows):
-            column = 0 if start is None else bisect_left(columns, start - value)
-            if column < len(columns):
-                heapq.heappush(self.heap, (value + columns[column], row, column))
-            if row % _BATCH == 0:
-                pulse(0)
-
-    def pop(self) -> tuple[int, int, int]:
-        """The least (sum, row, column)."""
-        _, row, column = self.heap[0]
-        if column + 1 == len(self._columns):
-            return heapq.heappop(self.heap)
-        following = (self._rows[row] + self._columns[column + 1], row, column + 1)
-        return heapq.heapreplace(self.heap, following)
-
-    def peek_up_to(self, bound: int) -> Iterator[tuple[int, int]]:
-        """The (row, column) of each sum that is left and at most `bound`.
-
-        Nothing is popped or stored, so a tie of any length can be read again and again.
-        """
-        nodes = [0]
-        while nodes:
-            node = nodes.pop()
-            if node < len(self.heap) and self.heap[node][0] <= bound:
-                _, row, column = self.heap[node]
-                room = bound - self._rows[row]
-                while column < len(self._columns) and self._columns[column] <= room:
-                    yield row, column
-                    column += 1
-                nodes += (2 * node + 1, 2 * node + 2)
-
-
-def merge(
-    left: SumQueue, right: SumQueue, low: int, high: int, stop: int | None, pulse: Pulse
-) -> Iterator[tuple[int, int, int, int]]:
-    """The indices of each left sum below `stop` and right sum with low <= left - right <= high."""
-    steps = 0
-    while left.heap and right.heap:
-        left_sum, right_sum = left.heap[0][0], right.heap[0][0]
-        if stop is not None and left_sum >= stop:
-            break
-        if left_sum - right_sum > high:
-            right.pop()
-        else:
-            _, row, column = left.pop()
-            if left_sum - right_sum >= low:
-                for partner in right.peek_up_to(left_sum - low):
-                    yield row, column, *partner
-        steps += 1
-        if steps == _BATCH:
-            pulse(steps)
-            steps = 0
-    pulse(steps)
 
 
 @record
@@ -208,7 +143,7 @@ def _sorted_table(problem: Problem, items: range, sign: int, watch: Watch) -> _T
         for total, number in heapq.merge(*runs):
             sums.append(total)
             numbers.append(number)
-            if len(sums) % _BATCH == 0:
+            if len(sums) % STEPS_A_PULSE == 0:
                 watch.pulse()
     size = sum(
         sys.getsizeof(column) + sum(map(int.__sizeof__, column)) for column in (sums, numbers)

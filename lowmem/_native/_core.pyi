@@ -79,11 +79,13 @@ def reduce(
 ) -> tuple[bool, _Matrix, _Matrix, int]:
     """Whether doubles sufficed, the transform, its transposed inverse, and the effort in ns."""
 
-_Level = tuple[Sequence[float], Sequence[float], float, int, int, float, list[tuple[int, float]]]
+_Level = tuple[
+    Sequence[float], Sequence[float], float, int, int, float, Sequence[tuple[int, float]]
+]
 
 class Tree:
     def __init__(
-        self, levels: list[_Level], halved: bool, single: bool, kernel: str, /
+        self, levels: Sequence[_Level], halved: bool, single: bool, kernel: str, /
     ) -> None: ...
     @property
     def bytes(self) -> int: ...

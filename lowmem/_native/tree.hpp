@@ -1,5 +1,4 @@
-// Enumerates the lattice points that may lie in a cube, one coefficient a level. Each depth keeps
-// two blocks of nodes, and a new block is worked off before the depth above goes on.
+// Enumerates the lattice points that may lie in a cube, one coefficient a level.
 #pragma once
 
 #include <functional>

@@ -9,7 +9,7 @@ from lowmem._engines.base import Watch
 from lowmem._problem import A_OR_B, Digits, Problem, Vector
 from lowmem._substitution import Substitution
 
-_ROUND_AMOUNTS = 30_000
+_ROUND_AMOUNTS = 30_000  # a multiple of the usual steps of prices, such as 5, 12, 25, 60 and 10,000
 
 
 def is_refuted(problem: Problem, watch: Watch) -> bool:

@@ -11,7 +11,7 @@ from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
 import lowmem
-from lowmem._engines.lattice import reduction, search, tuning
+from lowmem._engines.lattice import enumeration, reduction, tuning
 from lowmem._engines.lattice.geometry import SINGLE
 from lowmem._generate import conway_guy, planted_values, random_values
 from lowmem._instance import Instance, ask
@@ -63,7 +63,7 @@ def test_agrees_with_stream(batch):
 @pytest.mark.parametrize("precision", ["single", "double"])
 def test_every_kernel_agrees_with_stream(kernel, precision, monkeypatch):
     if precision == "double":
-        monkeypatch.setattr(search, "SINGLE", 0.5)
+        monkeypatch.setattr(enumeration, "SINGLE", 0.5)
     for seed in range(40):
         assert_same_solutions(instance(random.Random(f"kernel {seed}")))
     assert_same_solutions({"values": random_values(30, 38)})
@@ -105,8 +105,8 @@ def test_the_bounds_hold_in_exact_arithmetic(seed):
 
 
 def test_hands_over_where_rounding_cannot_be_bounded(monkeypatch):
-    monkeypatch.setattr(search, "SINGLE", 0.5)
-    monkeypatch.setattr(search, "DOUBLE", 0.5)
+    monkeypatch.setattr(enumeration, "SINGLE", 0.5)
+    monkeypatch.setattr(enumeration, "DOUBLE", 0.5)
     result = lowmem.solve(planted_values(20, 20, 30), method="lattice")
     assert (result.status, result.method) == ("found", "stream")
 

@@ -10,10 +10,11 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from lowmem._engines.base import Cost, Engine, Offer, Search, Watch, capped
-from lowmem._engines.lattice.coset import Coset, PrecisionError, vector_at
-from lowmem._engines.lattice.geometry import DOUBLE, SINGLE, Geometry
+from lowmem._engines.lattice.coset import Coset, vector_at
+from lowmem._engines.lattice.enumeration import Enumeration
+from lowmem._engines.lattice.geometry import Geometry
 from lowmem._engines.lattice.reduction import squared_radius
-from lowmem._native import _core, kernel_name
+from lowmem._native import kernel_name
 from lowmem._problem import Problem, leading_positive
 from lowmem._record import record
 
@@ -22,84 +23,16 @@ _NODE_COST = {"avx512": (9.0, 0.32), "avx2": (14.0, 0.65), "portable": (20.0, 2.
 # How many nodes each depth holds, in single precision: two vectors of them.
 BATCHES = {"avx512": 32, "avx2": 16, "portable": 8}
 _FIELDS_BESIDES_PROJECTION = 6
-_PROBE_HEADROOM = 3.0
 
 
-class Enumeration:
-    """A geometry in the kernel's form, in the lowest precision whose margins prune well."""
-
-    def __init__(self, problem: Problem, geometry: Geometry, batch: int) -> None:
-        rank, lengths = geometry.rank, geometry.on_frame
-        for epsilon, widest in ((SINGLE, 0.25), (DOUBLE, 4.0)):
-            try:
-                margins = geometry.margins(epsilon)
-            except PrecisionError:
-                continue
-            if margins.holder[rank // 2] <= widest and margins.holder[0] <= 4 * widest:
-                break
-        else:
-            raise PrecisionError
-        if not all(2**-20 < lengths[level][level] < 2**20 for level in range(rank)):
-            raise PrecisionError
-
-        frozen: list[list[tuple[int, float]]] = [[] for _ in range(rank)]
-        for level, coordinate, limit in geometry.frozen:
-            frozen[level].append((coordinate, limit + margins.coordinate[level]))
-        rows = [
-            (
-                geometry.frame[k],
-                [-lengths[row][k] / lengths[k][k] for row in range(rank, k, -1)],
-                lengths[k][k],
-                *geometry.bounds[k],
-                margins.holder[k],
-                frozen[k],
-            )
-            for k in reversed(range(rank))
-        ]
-        self._root_square = geometry.root_square
-        length = math.sqrt(self._root_square)
-        offset: _core._Level = (
-            [entry / (length or 1) for entry in geometry.root],
-            [],
-            length,
-            1,
-            1,
-            0.0,
-            [],
-        )
-        end: _core._Level = (
-            [0.0] * geometry.dimension,
-            [0.0] * (rank + 1),
-            1.0,
-            0,
-            0,
-            margins.holder[0],
-            [],
-        )
-
-        self.single = epsilon == SINGLE
-        self.halved = problem.mirrored and not any(geometry.coset.offset)
-        self._squares = [*reversed(margins.squares), margins.squares[0]]
-        self.tree = _core.Tree([offset, *rows, end], self.halved, self.single, _kernel_for(batch))
-
-    def squares(self, slope: float | None) -> list[float]:
-        """A probe lets the squared length grow by only `slope` for each level."""
-        if slope is None:
-            return self._squares
-        return [
-            min(square, self._root_square + slope * (depth + _PROBE_HEADROOM))
-            for depth, square in enumerate(self._squares)
-        ]
-
-
-def _kernel_for(batch: int) -> str:
+def kernel_for(batch: int) -> str:
     """Narrower vectors take less memory."""
     most = min(batch, BATCHES[kernel_name()])
     return next((name for name, nodes in BATCHES.items() if nodes <= most), "portable")
 
 
 def node_seconds(dimension: int, single: bool, batch: int) -> float:
-    fixed, each = _NODE_COST[_kernel_for(batch)]
+    fixed, each = _NODE_COST[kernel_for(batch)]
     return (fixed + each * dimension) * (1 if single else 2.5) * 1e-9
 
 
@@ -114,7 +47,7 @@ def geometry_bytes(problem: Problem) -> int:
 def working_bytes(dimension: int, batch: int) -> int:
     """On average a node has coefficients for half the rows."""
     fields = _FIELDS_BESIDES_PROJECTION + dimension + dimension // 2 + 1
-    return (dimension + 2) * (4 * BATCHES[_kernel_for(batch)] * fields + 700)
+    return (dimension + 2) * (4 * BATCHES[kernel_for(batch)] * fields + 700)
 
 
 @record
@@ -151,7 +84,7 @@ class Lattice(Engine):
     def prepare(self, watch: Watch) -> Search:
         problem, coset = self.problem.tightened, self.coset
         geometry = Geometry(coset, squared_radius(problem, coset), watch)
-        enumeration = Enumeration(problem, geometry, self.batch)
+        enumeration = Enumeration(problem, geometry, kernel_for(self.batch))
         tree, squares = enumeration.tree, enumeration.squares(self.slope)
         gates = [(geometry.rank - level, shares) for level, shares in self.gates]
         watch.hold(geometry.bytes + tree.bytes, len(coset.basis) * coset.dimension)

@@ -6,13 +6,14 @@ from operator import add
 
 from lowmem._engines.base import FOREVER, Means, Stage, hold_briefly
 from lowmem._engines.lattice.coset import Coset, PrecisionError, vector_at
+from lowmem._engines.lattice.enumeration import Enumeration
 from lowmem._engines.lattice.geometry import Geometry
 from lowmem._engines.lattice.reduction import block_reduced, reduced, settled, squared_radius
 from lowmem._engines.lattice.search import (
     BATCHES,
-    Enumeration,
     Lattice,
     geometry_bytes,
+    kernel_for,
     node_seconds,
     working_bytes,
 )
@@ -112,7 +113,7 @@ class Tuner:
             self.best = engine
 
     def _enumeration(self, geometry: Geometry) -> Enumeration:
-        enumeration = Enumeration(self._problem, geometry, self._batch)
+        enumeration = Enumeration(self._problem, geometry, kernel_for(self._batch))
         tree, population = enumeration.tree, self._population(geometry.dimension, _POPULATION)
         held = geometry.bytes + tree.bytes + tree.sample_bytes(population)
         hold_briefly(self._means.watch, held)
