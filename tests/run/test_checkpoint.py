@@ -172,3 +172,20 @@ def test_stored_samples_resume_to_the_right_count(path, sample):
     resumed = lowmem.solve(values, checkpoint=shutil.copy(sample, path), **options)
     fresh = lowmem.solve(values, **options)
     assert (resumed.count, resumed.complete) == (fresh.count, True)
+
+
+def test_a_plan_fits_the_same_budget_on_any_kernel(tmp_path, monkeypatch):
+    values, cancel = random_values(44, 75), threading.Event()
+    options = {"method": "lattice", "memory": "800K", "threads": 1, "checkpoint": tmp_path / "run"}
+
+    def stop_in_the_search(progress):
+        if progress.remaining_seconds:
+            cancel.set()
+
+    monkeypatch.setenv("LOWMEM_KERNEL", "portable")
+    stopped = lowmem.solve(
+        values, count=True, progress=stop_in_the_search, cancel=cancel, **options
+    )
+    assert stopped.stop_reason == "interrupted"
+    monkeypatch.delenv("LOWMEM_KERNEL")
+    assert lowmem.solve(values, count=True, **options).status == "none"

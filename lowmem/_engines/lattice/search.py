@@ -45,9 +45,11 @@ def geometry_bytes(problem: Problem) -> int:
 
 
 def working_bytes(dimension: int, batch: int) -> int:
-    """On average a node has coefficients for half the rows."""
+    """The same on every CPU, so that a stored plan keeps to its budget wherever it resumes."""
+    batch = min(max(batch, BATCHES["portable"]), BATCHES["avx512"])
+    # On average a node has coefficients for half the rows.
     fields = _FIELDS_BESIDES_PROJECTION + dimension + dimension // 2 + 1
-    return (dimension + 2) * (4 * BATCHES[kernel_for(batch)] * fields + 700)
+    return (dimension + 2) * (4 * batch * fields + 700)
 
 
 @record

@@ -42,7 +42,8 @@ class Tuner:
         needed = geometry_bytes(self._problem) + working_bytes(len(problem) + 1, self._batch)
         if needed > means.memory:
             raise means.too_small("the method lattice", needed)
-        self.peak_bytes = 0
+        self.peak_bytes = geometry_bytes(self._problem)
+        hold_briefly(means.watch, self.peak_bytes)
         self.spent = 2e-5 * len(problem) ** 2
         self.best: Lattice | ByReduction = ByReduction(problem)
         self._latest: Coset | None = None
