@@ -191,14 +191,14 @@ void Join::emit_equals(const Survivor& left, Match* first, Match* last) {
         }
         std::sort(first, last, precedes);
     }
-    Labels left_labels;
-    Fingerprint sum = left_.half.recover(residue_, left.lead, left.place, &left_labels);
+    Fingerprint sum = left_.half.recover(residue_, left.lead, left.place, nullptr);
     pulse_->spend(0, kRecoveryEffort);
     Match least{0, 0, sum.check, sum.fraction - task_->most_excess};
     Match most{0, 0, sum.check, sum.fraction - task_->least_excess};
     for (Match* match = std::lower_bound(first, last, least, precedes);
          match != last && !precedes(most, *match); ++match) {
-        Labels guessed, right_labels;
+        Labels left_labels, guessed, right_labels;
+        left_.half.recover(residue_, left.lead, left.place, &left_labels);
         recover_right(right_.survivors[match->survivor], &guessed, &right_labels);
         (*emit_)(left_labels, guessed, right_labels);
         pulse_->spend(0, kEmitEffort);

@@ -33,10 +33,9 @@ Fingerprint Selections::unrank(uint64_t rank, Fingerprint sum, Labels* labels) c
     for (int used = 0;; used += counts_moves_) {
         if (used >= fewest_ && rank-- == 0) return ring_.settle(sum);
         uint64_t from_the_end = extensions(move, used) - rank;
-        for (size_t beyond = moves_.size(); beyond - move > 1;) {
-            size_t middle = (move + beyond) / 2;
-            (extensions(middle, used) >= from_the_end ? move : beyond) = middle;
-        }
+        // A bisection whose length does not depend on the data, and so is not mispredicted.
+        for (size_t span = moves_.size() - move; span > 1; span -= span / 2)
+            move += extensions(move + span / 2, used) >= from_the_end ? span / 2 : 0;
         rank = extensions(move, used) - from_the_end;
         sum = ring_.add(sum, moves_[move].sum);
         if (labels) labels->push_back(moves_[move].label);
