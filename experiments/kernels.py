@@ -1,4 +1,4 @@
-"""The cost of a sum and of a node, by size and by instruction set. About five minutes."""
+"""The cost of a sum and of a node, by size and by instruction set. About six minutes."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -35,7 +35,7 @@ def by_size() -> None:
 
 
 def by_kernel() -> None:
-    print_header("One thread, seconds", "kernel", "stream, 36 values", "lattice, 48 values")
+    print_header("One thread, seconds", "kernel", "stream, 36 values", "lattice, 48", "lattice, 52")
     columns = [
         in_turns(
             {
@@ -46,6 +46,7 @@ def by_kernel() -> None:
         for method, values in (
             ("stream", random_values(36, 80)),
             ("lattice", random_values(48, 79)),
+            ("lattice", random_values(52, 84)),
         )
     ]
     for kernel in usable_kernels():
