@@ -8,7 +8,7 @@ from itertools import islice
 
 from lowmem._engines.base import Means, Stage
 from lowmem._engines.listed import Listed
-from lowmem._planner import rules
+from lowmem._planner import gaps, rules
 from lowmem._planner.probes import probes
 from lowmem._planner.proofs import cheapest_plain, tries_lattice, tuner_if_it_fits
 from lowmem._problem import Problem
@@ -27,7 +27,7 @@ def stages(problem: Problem, means: Means) -> Iterator[Stage]:
 
 def simplified(problem: Problem, means: Means) -> tuple[Problem | None, Substitution | None]:
     """What is left after the rules, and the way back. Nothing is left of a refuted problem."""
-    if rules.is_refuted(problem, means.watch):
+    if rules.is_refuted(problem, means.watch) or gaps.is_in_gap(problem, means):
         return None, None
     forced = rules.without_forced_items(problem, means.watch)
     rest = forced.apply(problem) if forced else problem

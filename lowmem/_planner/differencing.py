@@ -2,11 +2,12 @@
 
 import heapq
 
-from lowmem._engines.base import Watch
+from lowmem._engines.base import Means, Watch
+from lowmem._planner.gaps import nearest_zero
 from lowmem._problem import Problem, Vector
 
 
-def first_guess(problem: Problem, watch: Watch) -> Vector | None:
+def first_guess(problem: Problem, means: Means) -> Vector | None:
     """None if no guess is a solution."""
     if problem.digit_sum is not None:
         in_a = (len(problem) + problem.digit_sum) // 2
@@ -15,7 +16,9 @@ def first_guess(problem: Problem, watch: Watch) -> Vector | None:
         chosen = set(closest_of_size(problem.values, in_a, sum(problem.values) // 2))
         guesses = [tuple(1 if item in chosen else -1 for item in range(len(problem)))]
     else:
-        guesses = [_karmarkar_karp(problem, watch), _simple_guess(problem)]
+        guesses = [_karmarkar_karp(problem, means.watch), _simple_guess(problem)]
+        if not problem.three_digit:
+            guesses += nearest_zero(problem, means)
     solutions = [problem.representative(guess) for guess in guesses if problem.accepts(guess)]
     return min(solutions, key=lambda solution: abs(problem.total(solution)), default=None)
 

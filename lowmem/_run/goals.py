@@ -62,7 +62,7 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
     """
     aim = Aim(_CROWD, objective)
     if objective == "difference" and runner.state.best is None:
-        runner.update(best=first_guess(problem, runner.means.watch))
+        runner.update(best=first_guess(problem, runner.means))
     if objective == "size":
         runner.update(floor=max(runner.state.floor, problem.sides))
     while True:

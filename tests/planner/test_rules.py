@@ -1,11 +1,18 @@
 """Each rule, with a case just outside its preconditions in which it would be wrong."""
 
 import math
+import random
+from dataclasses import replace
+from itertools import product
 
 import pytest
 
 import lowmem
 from lowmem._generate import random_values
+from lowmem._instance import Instance, ask
+from lowmem._options import settings_from
+from lowmem._planner import gaps
+from lowmem._run.run import planning_means
 
 EVEN = [2 * value for value in random_values(300, 80)]
 SUPERINCREASING = [3**power for power in range(300)]
@@ -31,6 +38,40 @@ def test_a_few_odd_amounts_cannot_make_up_any_last_digits():
     values = [50 * value for value in EVEN] + [1999]
     assert lowmem.subset(values, sum(values) // 200 * 100 + 50).method == "rules"
     assert lowmem.solve([100, 300, 1999], target=50, modulus=150).status == "found"
+
+
+def test_a_target_in_a_gap_is_refuted():
+    alike = [10**18 + value for value in random_values(90, 20)]
+    assert lowmem.subset(alike, 405 * 10**17, tolerance=10**17).method == "rules"
+    edge = sum(sorted(alike)[:40])
+    assert lowmem.subset(alike, edge - 1).status == "none"
+    assert lowmem.subset([101, 103, 107], 150, tolerance=43).a == [2]
+    assert lowmem.solve([101, 103, 107], target=50, modulus=52).status == "found"
+
+
+@pytest.mark.parametrize("memory", [8000, 30_000, None])
+def test_no_sum_lies_in_a_gap(memory):
+    means, refuted = planning_means(settings_from({"memory": memory})), 0
+    for seed in range(60):
+        source = random.Random(seed)
+        values = [source.choice([0, 40, -70, 900]) + source.randrange(9) for _ in range(6)]
+        problem = Instance(ask(source.choice(["solve", "partition"])), values).problem
+        sums = {problem.total(vector) for vector in product(*problem.digits)}
+        for total in source.sample(sorted(sums), min(len(sums), 8)):
+            for target in (total, total + source.randrange(-400, 400)):
+                if gaps.is_in_gap(replace(problem, low=target, high=target), means):
+                    assert target not in sums
+                    refuted += 1
+    assert refuted > 10
+
+
+def test_a_partition_at_the_edge_of_a_gap_is_proved():
+    small = random_values(60, 20)
+    alike = sorted(10**18 + value for value in [*small, 0])
+    result = lowmem.partition(alike, time_limit=60)
+    assert (result.complete, abs(result.difference)) == (True, sum(alike[:31]) - sum(alike[31:]))
+    result = lowmem.partition([10**18, 7 * 10**17, 6 * 10**17, *small], time_limit=60)
+    assert (result.complete, abs(result.difference)) == (True, 3 * 10**17 - sum(small))
 
 
 def test_spare_zeros_are_dropped_unless_they_count():
