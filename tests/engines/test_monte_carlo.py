@@ -125,7 +125,7 @@ def test_misses_no_more_often_than_promised(method):
         lowmem.solve(
             planted_values(10, 7, 40, seed), method=method, seed=seed, miss_probability=0.3
         )
-        for seed in range(30)
+        for seed in range(60)
     )
     assert sum(result.status != "found" for result in runs) <= 0.3 * 30
 
