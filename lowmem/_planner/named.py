@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from lowmem._engines.schedule import Technique
 
 MOST_LATTICE_VALUES = 512
-LEAST_LATTICE_SECONDS = 0.03
 
 
 def heap_stage(problem: Problem, means: Means) -> Stage:

@@ -6,10 +6,7 @@ from dataclasses import replace
 from lowmem._engines.base import Means, Stage
 from lowmem._planner import rules
 from lowmem._planner.estimates import log2_solutions
-from lowmem._planner.named import (
-    LEAST_LATTICE_SECONDS,
-    MOST_LATTICE_VALUES,
-)
+from lowmem._planner.named import MOST_LATTICE_VALUES
 from lowmem._planner.proofs import cheapest_plain, tuner_if_it_fits
 from lowmem._problem import A_OR_B, Problem
 from lowmem._substitution import Substitution
@@ -67,10 +64,7 @@ def _on_subsample(problem: Problem, means: Means, number: int, effort: float) ->
     seconds = means.stage_seconds(plain) / 2 ** min(max(log2_solutions(small), 0), 4)
     # Values may only look dense, as a Conway-Guy set does, and the lattice soon tells.
     patience = 20 if len(problem) > _WHOLE_LATTICE else 4
-    if (
-        seconds <= max(effort, LEAST_LATTICE_SECONDS)
-        and means.stage_seconds(plain) < patience * effort
-    ):
+    if seconds <= effort and means.stage_seconds(plain) < patience * effort:
         yield plain.beneath(substitution)
     elif len(problem) > _WHOLE_LATTICE and lacking <= 0:
         small, substitution = sampled(

@@ -6,16 +6,13 @@ from lowmem._engines.base import Means, Stage
 from lowmem._engines.bitset import Bitset
 from lowmem._engines.listed import Listed
 from lowmem._errors import BudgetError
-from lowmem._planner.named import (
-    LEAST_LATTICE_SECONDS,
-    MOST_LATTICE_VALUES,
-    lattice_tuner,
-    stream_stage,
-)
+from lowmem._planner.named import MOST_LATTICE_VALUES, lattice_tuner, stream_stage
 from lowmem._problem import Problem
 
 if TYPE_CHECKING:
     from lowmem._engines.lattice.tuning import Tuner
+
+_LEAST_LATTICE_SECONDS = 0.03
 
 
 def cheapest_plain(problem: Problem, means: Means) -> Stage:
@@ -35,7 +32,7 @@ def cheapest_plain(problem: Problem, means: Means) -> Stage:
 
 def tries_lattice(problem: Problem, rival_seconds: float) -> bool:
     """Whether the rival takes longer than a first reduction would."""
-    reducing = LEAST_LATTICE_SECONDS + 2e-7 * len(problem) ** 3.2
+    reducing = _LEAST_LATTICE_SECONDS + 2e-7 * len(problem) ** 3.2
     return len(problem) <= MOST_LATTICE_VALUES and rival_seconds > reducing
 
 

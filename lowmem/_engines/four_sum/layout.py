@@ -157,9 +157,8 @@ class Load:
         """This and `_table_bytes` bound what the kernel allocates. A test compares them."""
         shelves = 12 * words + words // 14
         filters_and_survivors = 14 * words + 16 * min(words, 1024) + 3100
-        for_leaders = (
-            shelves + 12 * words + 2400
-        )  # the right half's shelves, and three part filters
+        # The right half's shelves, and three part filters.
+        for_leaders = shelves + 12 * words + 2400
         return filters_and_survivors + shelves + for_leaders * bool(self.leaders)
 
     def _table_bytes(self, classes: int) -> int:

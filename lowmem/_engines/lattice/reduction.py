@@ -76,6 +76,7 @@ def block_reduced(coset: Coset, block: int, seconds: float, watch: Watch) -> tup
     for index, row in enumerate(_inner_products(transform, inverse, watch)):
         if row[index] != 1 or row.count(0) != len(row) - 1:
             raise PrecisionError
+    # The sums stand apart, since they are wide and must never meet a double.
     *items, sums = zip(*coset.basis, strict=True)
     basis = _inner_products(transform, items, watch)
     for row, factors in zip(basis, transform, strict=True):

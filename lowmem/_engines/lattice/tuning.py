@@ -35,14 +35,14 @@ class Tuner:
 
     def __init__(self, problem: Problem, means: Means) -> None:
         self._original, self._problem, self._means = problem, problem.tightened, means
-        self._spare = means.memory - geometry_bytes(self._problem)
+        self.peak_bytes = geometry_bytes(self._problem)
+        self._spare = means.memory - self.peak_bytes
         share, batches = self._spare // means.threads, BATCHES.values()
         fitting = (b for b in batches if working_bytes(len(problem) + 1, b) <= share)
         self._batch = max(fitting, default=min(batches))
-        needed = geometry_bytes(self._problem) + working_bytes(len(problem) + 1, self._batch)
+        needed = self.peak_bytes + working_bytes(len(problem) + 1, self._batch)
         if needed > means.memory:
             raise means.too_small("the method lattice", needed)
-        self.peak_bytes = geometry_bytes(self._problem)
         hold_briefly(means.watch, self.peak_bytes)
         self.spent = 2e-5 * len(problem) ** 2
         self.best: Lattice | ByReduction = ByReduction(problem)
