@@ -1,0 +1,94 @@
+"""What a release offered stays, and what it stored still opens. The samples were written by it."""
+
+import csv
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import pytest
+import surface
+
+import lowmem
+
+SAMPLES = Path(__file__).parent / "samples"
+RELEASED = json.loads((SAMPLES / "surface-0.1.0.json").read_text())
+ANSWERS = json.loads((SAMPLES / "answers.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def today():
+    return surface.describe()
+
+
+def test_no_name_is_gone(today):
+    assert set(RELEASED["names"]) <= set(today["names"])
+
+
+@pytest.mark.parametrize("part", ["attributes", "bases", "flags", "json"])
+def test_nothing_is_gone_from(today, part):
+    for name, released in RELEASED[part].items():
+        assert set(released) <= set(today[part][name]), name
+
+
+def test_every_released_call_still_binds(today):
+    def positional(parameters):
+        return [each.split()[:2] for each in parameters if "POSITIONAL" in each]
+
+    for name, released in RELEASED["signatures"].items():
+        now, old_names = today["signatures"][name], {each.split()[0] for each in released}
+        assert positional(now)[: len(positional(released))] == positional(released), name
+        for parameter in released:
+            # A parameter that had no default may gain one.
+            assert any(each.startswith(parameter.removesuffix("-")) for each in now), name
+        assert not [e for e in now if e.split()[0] not in old_names and e.endswith("ONLY -")], name
+        assert not [e for e in now[len(released) :] if e.endswith("OR_KEYWORD -")], name
+
+
+def test_sweep_columns_keep_their_places(today):
+    with open(SAMPLES / "sweep-1.csv") as file:
+        header = next(csv.reader(file))
+    assert today["sweep_columns"][: len(header)] == header == RELEASED["sweep_columns"]
+
+
+def test_a_stored_result_verifies(cli):
+    assert cli("verify", SAMPLES / "result-1.json", SAMPLES / "result-1.values")[0] == 0
+
+
+def test_pickled_results_load():
+    result, plan, error = pickle.loads((SAMPLES / "objects-0.1.0.pickle").read_bytes())
+    assert (type(result), result.to_dict()["a"], result.stats.work) == (lowmem.Result, [0, 1], 24)
+    assert (type(plan), plan.to_dict()["choice"]) == (lowmem.Plan, "bitset")
+    assert (type(error), error.needed) == (lowmem.BudgetError, 7)
+
+
+def test_every_checkpoint_sample_has_an_answer():
+    assert {path.stem for path in SAMPLES.glob("checkpoint-*.json")} == set(ANSWERS)
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_a_half_finished_checkpoint_resumes_to_the_right_answer(tmp_path, name):
+    stored = json.loads((SAMPLES / f"{name}.json").read_text())
+    assert stored["state"]["proof"] and not stored["state"]["finished"]
+    identity = stored["identity"]
+    question = {
+        key: value for key, value in identity["question"].items() if value not in (None, False, "0")
+    }
+    ask = getattr(lowmem, question.pop("kind"))
+    del question["values_digest"]
+    result = ask(
+        *(line.split() for line in (SAMPLES / f"{name}.values").read_text().splitlines()),
+        **question,
+        **({"count": True} if identity["count"] else {}),
+        method=identity["method"],
+        beta=identity["beta"],
+        memory=stored["planned_with"]["memory"],
+        checkpoint=shutil.copy(SAMPLES / f"{name}.json", tmp_path),
+    )
+    assert result.complete
+    assert ANSWERS[name] == {
+        "status": result.status,
+        "count": result.count,
+        "difference": abs(result.difference) if ask in (lowmem.balance, lowmem.partition) else None,
+        "size": len(result.a + result.b) if question.get("smallest") else None,
+    }
