@@ -17,8 +17,10 @@ if(LOWMEM_SANITIZE)
 endif()
 
 set(NATIVE lowmem/_native)
-file(GLOB SOURCES CONFIGURE_DEPENDS ${NATIVE}/*.cpp)
-file(GLOB VECTOR_SOURCES CONFIGURE_DEPENDS ${NATIVE}/simd/*.cpp)
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS ${NATIVE}/*.cpp)
+file(GLOB_RECURSE VECTOR_SOURCES CONFIGURE_DEPENDS ${NATIVE}/*_loops.cpp)
+list(REMOVE_ITEM SOURCES ${VECTOR_SOURCES})
+include_directories(${NATIVE})
 nanobind_add_module(_core NOMINSIZE ${SOURCES})
 target_compile_options(_core PRIVATE -Wall -fopenmp-simd)
 

@@ -6,7 +6,7 @@ from distributed import Client, LocalCluster
 
 import lowmem
 from experiments.common import print_header, print_row
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 
 
 def main() -> None:

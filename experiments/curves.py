@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 import lowmem
 from experiments.common import IMAGES, print_header, print_row, run_lowmem
-from lowmem._generate import random_values
-from lowmem._sweep.rows import fitted_exponents
+from lowmem._api.generate import random_values
+from lowmem._api.sweep.rows import fitted_exponents
 
 # For each method, the sizes to run and the paper's base for its work.
 SCALING: dict[str, tuple[range, float | None]] = {

@@ -5,7 +5,7 @@ from functools import partial
 from statistics import median
 
 from experiments.common import Measured, print_header, print_row, run_lowmem
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 from lowmem._native._core import usable_kernels
 
 ONE_THREAD = ("--threads", 1, "--method")

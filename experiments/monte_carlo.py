@@ -4,7 +4,7 @@ from statistics import median
 
 import lowmem
 from experiments.common import print_header, print_row, run_lowmem
-from lowmem._generate import planted_values, random_values
+from lowmem._api.generate import planted_values, random_values
 
 MISS_RATES: list[tuple[lowmem.Options, int, int, int]] = [
     ({"method": "polyspace"}, 10, 10, 1000),

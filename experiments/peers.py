@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from experiments.common import LOWMEM, Measured, as_lines, measure, print_header, print_row
-from lowmem._generate import conway_guy, planted_values, random_values
+from lowmem._api.generate import conway_guy, planted_values, random_values
 
 Answer = list[int] | str
 Solver = Callable[[list[int], float], tuple[Measured, Answer]]

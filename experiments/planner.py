@@ -5,7 +5,7 @@ from collections.abc import Callable
 from statistics import median
 
 from experiments.common import print_header, print_row, run_lowmem
-from lowmem._generate import conway_guy, planted_values, random_values
+from lowmem._api.generate import conway_guy, planted_values, random_values
 
 NAMED = ("stream", "lattice", "representation", "heap", "polyspace")
 FAMILIES: dict[str, Callable[[int], list[int]]] = {

@@ -1,23 +1,35 @@
 """Exact Equal-Subset-Sum, Subset Sum and partitioning inside a memory budget.
 
-The public names are those in `__all__` here, in `lowmem.paper` and in `lowmem.reductions`.
+>>> import lowmem
+>>> lowmem.solve([4, 9, 13, 50])
+<Result found a=[0, 1] b=[2] difference=0>
+
+Start with `help(lowmem.solve)`. The public names are those in `__all__` here,
+in `lowmem.paper` and in `lowmem.reductions`.
 """
 
 import importlib
+import sys
 import typing
 
-from lowmem._api import Solutions, balance, match, partition, solutions, solve, subset
-from lowmem._errors import BudgetError, CheckpointError, ClusterError, InputError, UnsupportedError
-from lowmem._options import Options
-from lowmem._result import Progress, Question, Result, Solution, Stats
+from lowmem._api.questions import Solutions, balance, match, partition, solutions, solve, subset
+from lowmem._model.errors import (
+    BudgetError,
+    CheckpointError,
+    ClusterError,
+    InputError,
+    UnsupportedError,
+)
+from lowmem._model.options import Options
+from lowmem._model.result import Progress, Question, Result, Solution, Stats
 from lowmem._version import __version__
 
 if typing.TYPE_CHECKING:
     from lowmem import paper, reductions
-    from lowmem._blocks import find_collision, four_sum, sorted_sums
-    from lowmem._plan import Forecast, Plan, plan
-    from lowmem._sweep.measure import sweep
-    from lowmem._sweep.rows import SweepRow
+    from lowmem._api.building_blocks import find_collision, four_sum, sorted_sums
+    from lowmem._api.plan import Forecast, Plan, plan
+    from lowmem._api.sweep.measure import sweep
+    from lowmem._api.sweep.rows import SweepRow
 
 __all__ = [
     "BudgetError",
@@ -53,21 +65,25 @@ __all__ = [
 
 # Loaded on first use, since imports are most of a small run.
 _LATER = {
-    "find_collision": "_blocks",
-    "four_sum": "_blocks",
-    "sorted_sums": "_blocks",
-    "Forecast": "_plan",
-    "Plan": "_plan",
-    "plan": "_plan",
-    "sweep": "_sweep.measure",
-    "SweepRow": "_sweep.rows",
+    "find_collision": "building_blocks",
+    "four_sum": "building_blocks",
+    "sorted_sums": "building_blocks",
+    "Forecast": "plan",
+    "Plan": "plan",
+    "plan": "plan",
+    "sweep": "sweep.measure",
+    "SweepRow": "sweep.rows",
 }
+
+# Pickles that 0.1.0 wrote look for their classes in these modules.
+for _former in ("_errors", "_plan", "_result", "_sweep.rows"):
+    sys.modules[f"lowmem.{_former}"] = sys.modules[__name__]
 
 if not typing.TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         if name in _LATER:
-            return getattr(importlib.import_module(f"lowmem.{_LATER[name]}"), name)
+            return getattr(importlib.import_module(f"lowmem._api.{_LATER[name]}"), name)
         if name in ("paper", "reductions"):
             return importlib.import_module(f"lowmem.{name}")
         raise AttributeError(f"module 'lowmem' has no attribute {name!r}")

@@ -11,16 +11,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Unpack
 
-from lowmem._amounts import Number
 from lowmem._engines import polyspace, representation
-from lowmem._engines.base import Means, Stage
+from lowmem._engines.base import Resources, Stage
 from lowmem._engines.schedule import Technique, scheduled
-from lowmem._errors import InputError
-from lowmem._instance import Instance, ask
-from lowmem._options import Method, Options, settings_from, whole_number
-from lowmem._problem import Problem
-from lowmem._result import Result
+from lowmem._model.amounts import Number
+from lowmem._model.errors import InputError
+from lowmem._model.instance import Instance, ask
+from lowmem._model.options import Options, whole_number
+from lowmem._model.problem import Problem
+from lowmem._model.result import Result
 from lowmem._run.run import Run
+from lowmem._run.settings import settings_from
 
 __all__ = [
     "balanced",
@@ -32,7 +33,7 @@ __all__ = [
     "unbalanced",
 ]
 
-_Techniques = Callable[[Problem, Means], list[Technique]]
+_Techniques = Callable[[Problem, Resources], list[Technique]]
 
 
 def unbalanced(
@@ -45,8 +46,8 @@ def unbalanced(
 ) -> Result:
     """Algorithm 1: split the values at random, and take half of `size` items from each half."""
 
-    def techniques(problem: Problem, means: Means) -> list[Technique]:
-        return [representation.unbalanced(problem, _checked(problem, size), means)[0]]
+    def techniques(problem: Problem, resources: Resources) -> list[Technique]:
+        return [representation.unbalanced(problem, _checked(problem, size), resources)[0]]
 
     return _run("representation", techniques, values, target, trials, options)
 
@@ -68,8 +69,8 @@ def balanced_target(
 ) -> Result:
     """Algorithm 3: Algorithm 2 with a target. Its bound holds for the largest solution's size."""
 
-    def techniques(problem: Problem, means: Means) -> list[Technique]:
-        technique = representation.balanced([problem], _checked(problem, size), means)
+    def techniques(problem: Problem, resources: Resources) -> list[Technique]:
+        technique = representation.balanced([problem], _checked(problem, size), resources)
         if technique is None:
             raise InputError("the memory budget is too small for one residue class")
         return [replace(technique, chances={(size,): technique.chances.get((size,), 1e-30)})]
@@ -120,10 +121,10 @@ def _walk(
     trials: int | None,
     options: Options,
 ) -> Result:
-    def techniques(problem: Problem, means: Means) -> list[Technique]:
+    def techniques(problem: Problem, resources: Resources) -> list[Technique]:
         if sizes:
             _checked(problem, *sizes)
-        found = polyspace.techniques([problem], means, kinds, sizes)
+        found = polyspace.techniques([problem], resources, kinds, sizes)
         if not found and len(problem) > 1:
             raise InputError("the list would have more than 2^61 entries")
         return found
@@ -139,23 +140,23 @@ def _checked(problem: Problem, *sizes: int) -> int:
 
 
 def _run(
-    method: Method,
+    method: str,
     techniques: _Techniques,
     values: Iterable[Number],
     target: Number,
     trials: int | None,
     options: Options,
 ) -> Result:
-    def stages(problem: Problem, means: Means) -> Iterator[Stage]:
-        found = techniques(problem, means)
+    def stages(problem: Problem, resources: Resources) -> Iterator[Stage]:
+        found = techniques(problem, resources)
         if trials is None:
-            yield from scheduled([problem], found, means)
+            yield from scheduled([problem], found, resources)
         for technique in found if trials is not None else ():
             yield from technique.stages(problem, range(whole_number(trials, "trials", 1)))
 
     if fixed := options.keys() & {"method", "beta", "checkpoint"}:
         raise InputError(f"a single algorithm does not take {min(fixed)}")
     began, settings = time.monotonic(), replace(settings_from(options), method=method)
-    run = Run(Instance(ask("solve", target=target), values), settings, began, method=stages)
+    run = Run(Instance(ask("solve", target=target), values), settings, began, stages_for=stages)
     deque(run.execute(), maxlen=0)
     return run.result() if trials is None else replace(run.result(), miss_probability=None)

@@ -1,13 +1,14 @@
 """The examples in the manual and in the docstrings print what they show."""
 
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
 
 import pytest
 
-from lowmem import _api, _blocks
+import lowmem
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -39,7 +40,20 @@ def test_python_examples(page):
     assert attempted > failed == 0
 
 
-@pytest.mark.parametrize("module", [_api, _blocks])
-def test_docstrings(module):
-    failed, attempted = doctest.testmod(module)
+FUNCTIONS = [name for name in lowmem.__all__ if inspect.isfunction(getattr(lowmem, name))]
+
+
+@pytest.mark.parametrize("name", ["__init__", *FUNCTIONS])
+def test_every_public_function_has_an_example_that_runs(name):
+    text = lowmem.__doc__ if name == "__init__" else getattr(lowmem, name).__doc__
+    names = {each: getattr(lowmem, each) for each in FUNCTIONS}
+    examples = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted > failed == 0
+
+
+@pytest.mark.parametrize("name", ["solve", "balance", "subset", "partition", "match", "solutions"])
+def test_help_names_every_option(name):
+    function = getattr(lowmem, name)
+    keywords = {*function.__kwdefaults__, *lowmem.Options.__annotations__, "InputError", "Returns"}
+    assert [word for word in keywords if word not in function.__doc__] == []

@@ -7,16 +7,13 @@ PACKAGE = Path(__file__).parent.parent / "lowmem"
 LAYERS = [
     "__main__",
     "__init__ _cli",
-    "_sweep _plan paper _verify _generate _blocks",
-    "_api _io",
-    "_run",
+    "paper",
+    "_api",
+    "_io _run",
     "_planner",
     "_engines",
-    "_instance",
-    "_substitution _options reductions _native",
-    "_problem _result _units",
-    "_amounts",
-    "_errors _record _version",
+    "reductions _native",
+    "_model _version",
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 
@@ -26,3 +23,7 @@ def test_no_module_imports_from_its_own_layer_or_above():
         own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         imported = set(re.findall(r"(?:from|import) lowmem\.(\w+)", path.read_text())) - {own}
         assert all(DEPTH[name] > DEPTH[own] for name in imported), (path, imported)
+
+
+def test_the_top_holds_no_private_module_but_the_version():
+    assert [path.name for path in PACKAGE.glob("_[!_]*.py")] == ["_version.py"]

@@ -1,13 +1,16 @@
 """The commands and their flags, each defined once."""
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any, NoReturn
 
-from lowmem._errors import InputError
+from lowmem._engines import registry
+from lowmem._model.errors import InputError
+from lowmem._model.options import MISS_PROBABILITY
 from lowmem._native import kernel_name
-from lowmem._options import METHODS, MISS_PROBABILITY
 from lowmem._version import __version__
 
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -20,7 +23,6 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--count": {"action": "store_true", "help": "count the solutions, and show one"},
     "--all": {"action": "store_true", "help": "list every solution as it is found"},
     "--limit": {"metavar": "N", "type": int, "help": "list at most N solutions"},
-    "--method": {"choices": METHODS, "help": "how to search (default: auto)"},
     "--beta": {
         "metavar": "B",
         "help": "for stream and heap: guess this share of the items, 0 to 1",
@@ -82,6 +84,11 @@ _FILE = "text, CSV, JSON or xlsx; - for standard input"
 _EXITS = "exit status: 0 found, 3 none exists, 4 unknown, 2 bad input, 1 failure, 130 interrupted"
 
 
+def _method_flag() -> dict[str, Any]:
+    methods = "; ".join(f"{name}: {entry.summary}" for name, entry in registry.selectable().items())
+    return {"choices": registry.method_names(), "help": f"auto (the default) picks; {methods}"}
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
@@ -94,7 +101,7 @@ class _Parser(argparse.ArgumentParser):
         for title, flags in groups.items():
             group = self.add_argument_group(title)
             for flag in flags.split():
-                group.add_argument(flag, **_FLAGS[flag])
+                group.add_argument(flag, **(_method_flag() if flag == "--method" else _FLAGS[flag]))
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -128,7 +135,25 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             "verify", "RESULT.json FILE [FILE]", "re-check the witness in a saved --json result"
         )
     )
+    _refuse_values_in_place_of_files(words)
     return parser.parse_args(_with_negatives_attached(words) or ["--help"])
+
+
+def _refuse_values_in_place_of_files(words: Sequence[str]) -> None:
+    operands = list(takewhile(lambda word: not word.startswith("--"), words[1:]))
+    are_values = all(re.fullmatch(r"[-+\[]?\d[\d.,; +-]*]?", word) for word in operands)
+    if (
+        operands
+        and are_values
+        and words[0] != "generate"
+        and not any(map(os.path.exists, operands))
+    ):
+        values = " ".join(operands[:8]) + " ..." * (len(operands) > 8)
+        files = "- FILE" if words[0] == "match" else "-"
+        raise InputError(
+            f"{words[0]} expects a file of values. To type them in, use - for standard input: "
+            f"echo {values} | lowmem {words[0]} {files}"
+        )
 
 
 def _add_plan(parser: _Parser) -> None:

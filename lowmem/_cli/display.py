@@ -4,11 +4,11 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from lowmem._amounts import Amount, format_amount
-from lowmem._instance import OPTIMISING
 from lowmem._io.reader import Column
-from lowmem._result import Kind, Result, Solution
-from lowmem._units import format_duration, format_size
+from lowmem._model.amounts import Amount, format_amount
+from lowmem._model.instance import OPTIMISING
+from lowmem._model.quantities import format_duration, format_size
+from lowmem._model.result import Kind, Result, Solution
 
 _STOPPED = {
     "time_limit": "the time limit was reached",

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from typing import Any, cast
 
-from lowmem._amounts import Amount
 from lowmem._cli.display import say
-from lowmem._errors import InputError
-from lowmem._instance import ask
 from lowmem._io.numbers import parse_argument
 from lowmem._io.reader import Column, Format, read_column
-from lowmem._options import Options
-from lowmem._result import Kind, Question
+from lowmem._model.amounts import Amount
+from lowmem._model.errors import InputError
+from lowmem._model.instance import ask
+from lowmem._model.options import Options
+from lowmem._model.result import Kind, Question
 
 
 def read_columns(arguments: Namespace) -> list[Column]:

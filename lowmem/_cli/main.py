@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from lowmem._cli.arguments import parse
 from lowmem._cli.display import say
-from lowmem._errors import InputError
+from lowmem._model.errors import InputError
 
 # Loaded on demand, since start-up is most of a small run.
 _COMMANDS = {

@@ -3,10 +3,10 @@
 import json
 from argparse import Namespace
 
+from lowmem._api.plan import Forecast, plan_for
 from lowmem._cli.display import table
 from lowmem._cli.inputs import options_of, question_of, read_columns, values_of
-from lowmem._plan import Forecast, plan_for
-from lowmem._units import format_duration, format_size
+from lowmem._model.quantities import format_duration, format_size
 
 _HEADER = ("method", "time", "memory", 'proves "none"', "")
 

@@ -3,12 +3,13 @@
 import sys
 from typing import Any, Self
 
-from lowmem._amounts import Amount, format_amount
 from lowmem._cli.display import say
-from lowmem._result import Progress
-from lowmem._units import format_duration
+from lowmem._model.amounts import Amount, format_amount
+from lowmem._model.quantities import format_duration
+from lowmem._model.result import Progress
 
 _LONG_RUN_SECONDS = 3600
+# A run shorter than this shows no bar, and is spared the import of rich.
 _QUIET_SECONDS = 0.5
 
 

@@ -9,12 +9,12 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from lowmem._api import answer, listing
+from lowmem._api.questions import answer, listing
 from lowmem._cli.display import result_text, solution_line
 from lowmem._cli.inputs import options_of, question_of, read_columns, values_of
 from lowmem._cli.progress import Reporter
-from lowmem._errors import InputError
-from lowmem._options import settings_from
+from lowmem._model.errors import InputError
+from lowmem._run.settings import settings_from
 
 _EXITS = {"found": 0, "none": 3, "unknown": 4}
 

@@ -3,12 +3,12 @@
 import json
 from argparse import Namespace
 
+from lowmem._api.sweep.measure import sweep
+from lowmem._api.sweep.plot import can_draw
+from lowmem._api.sweep.rows import SweepRow, fitted_exponents
 from lowmem._cli.display import say, table
 from lowmem._cli.inputs import question_of, read_columns
-from lowmem._sweep.measure import sweep
-from lowmem._sweep.plot import can_draw
-from lowmem._sweep.rows import SweepRow, fitted_exponents
-from lowmem._units import format_duration, format_size
+from lowmem._model.quantities import format_duration, format_size
 
 _HEADER = ("beta", "guessed", "status", "time", "predicted", "work", "entries", "peak", "resident")
 

@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from lowmem._api.generate import conway_guy, planted_values, random_values
+from lowmem._api.verify import fault_in
 from lowmem._cli.inputs import read_columns, values_of
-from lowmem._errors import InputError
-from lowmem._generate import conway_guy, planted_values, random_values
 from lowmem._io.source import opened
-from lowmem._verify import fault_in
+from lowmem._model.errors import InputError
 
 
 def generate(arguments: Namespace) -> int:

@@ -1,1 +1,1 @@
-"""Search techniques, one a file. None knows of threads, clocks, files or Dask."""
+"""Search techniques, one a file or folder. None knows of threads, clocks, files or Dask."""

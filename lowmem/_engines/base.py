@@ -1,25 +1,25 @@
-"""What an engine is, and what it is given to plan with."""
+"""What an engine is, and the resources that it is fitted to."""
 
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import fields, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
-from lowmem._errors import BudgetError
-from lowmem._options import MISS_PROBABILITY
-from lowmem._problem import Problem, Vector
-from lowmem._record import record
-from lowmem._substitution import Substitution
-from lowmem._units import format_size
+from lowmem._model.errors import BudgetError
+from lowmem._model.options import MISS_PROBABILITY
+from lowmem._model.problem import Problem, Vector
+from lowmem._model.quantities import format_size
+from lowmem._model.record import record
+from lowmem._model.substitution import Substitution
 
-FOREVER = 1e200
+MOST_SECONDS = 1e200
 """Predictions stop here, well short of overflowing a float."""
 
 
-class Watch(Protocol):
-    def pulse(self, work: int = 0) -> None:
+class Monitor(Protocol):
+    def tick(self, work: int = 0) -> None:
         """Count work. Call it every few milliseconds: it raises when the run must stop."""
 
     def hold(self, size: int, entries: int = 0) -> None:
@@ -29,15 +29,16 @@ class Watch(Protocol):
         """
 
 
-def hold_briefly(watch: Watch, size: int) -> None:
+def hold_briefly(monitor: Monitor, size: int) -> None:
     """For what planning allocates and frees again."""
-    watch.hold(size)
-    watch.hold(-size)
+    monitor.hold(size)
+    monitor.hold(-size)
 
 
-Offer = Callable[[Vector], None]
-Search = Callable[[range, Watch, Offer], None]
-"""Searches some units and offers its candidates. Several threads may be inside it at once."""
+Propose = Callable[[Vector], None]
+"""Takes a candidate to the exact check."""
+Search = Callable[[range, Monitor, Propose], None]
+"""Searches some units and proposes its candidates. Several threads may be inside it at once."""
 
 
 @record
@@ -63,19 +64,23 @@ class Cost:
         )
 
     def seconds_on(self, threads: int) -> float:
-        return self.setup_seconds + self.seconds / threads if threads else FOREVER * 10
+        return self.setup_seconds + self.seconds / threads if threads else MOST_SECONDS * 10
 
 
 @record
 class Engine(ABC):
-    """A plan for searching one problem in numbered, independent, repeatable units.
+    """A way to search one problem in numbered, independent, repeatable units.
 
-    An exhaustive engine offers every solution exactly once, but see `Problem.mirrored`.
+    An exhaustive engine proposes every solution exactly once, but see `Problem.mirrored`.
     """
 
     problem: Problem
 
     method: ClassVar[str]
+    stored_name: ClassVar[str]
+    """What a checkpoint calls an exhaustive engine. It never changes, whatever the class's name."""
+    stored_fields: ClassVar[Mapping[str, str]] = {}
+    """For each key in a checkpoint, which never changes either, the field that it stands for."""
 
     @property
     def exhaustive(self) -> bool:
@@ -94,10 +99,10 @@ class Engine(ABC):
     def cost(self) -> Cost: ...
 
     @abstractmethod
-    def prepare(self, watch: Watch) -> Search:
+    def prepare(self, monitor: Monitor) -> Search:
         """Build the tables that all units share."""
 
-    def refined(self, means: "Means") -> Self:
+    def refined(self, resources: "Resources") -> Self:
         """With the planning that is worth doing only for an engine that will run."""
         return self
 
@@ -105,13 +110,13 @@ class Engine(ABC):
         """The rest of an exhaustive search that needs several sets of tables in turn."""
         return None
 
-    def to_plan(self) -> dict[str, Any]:
-        """All but the problem, as JSON data. Checkpoints hold it, so its meaning is fixed."""
-        return {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+    def to_stored(self) -> dict[str, Any]:
+        """All but the problem, as JSON data for a checkpoint."""
+        return {key: getattr(self, field) for key, field in self.stored_fields.items()}
 
     @classmethod
-    def from_plan(cls, problem: Problem, plan: dict[str, Any]) -> Self:
-        return cls(problem, **plan)
+    def from_stored(cls, problem: Problem, stored: dict[str, Any]) -> Self:
+        return cls(problem, **{field: stored[key] for key, field in cls.stored_fields.items()})
 
 
 @record
@@ -120,7 +125,7 @@ class Stage:
 
     engine: Engine
     substitution: Substitution | None = None
-    outlook: float | None = None
+    predicted_seconds: float | None = None
     """Predicted seconds until the method gives its answer, if this stage finds nothing."""
     partial: bool = False
     """Whether the substitute leaves out some solutions."""
@@ -129,7 +134,7 @@ class Stage:
     def exhaustive(self) -> bool:
         return self.engine.exhaustive and not self.partial
 
-    def beneath(self, outer: Substitution | None) -> "Stage":
+    def lifted_by(self, outer: Substitution | None) -> "Stage":
         """This stage of a substitute problem, as a stage of the problem that it stands for."""
         if outer is None:
             return self
@@ -139,18 +144,18 @@ class Stage:
 
 
 @record
-class Means:
+class Resources:
     """What planning may use."""
 
     memory: int
     threads: int
     seed: int
-    watch: Watch
+    monitor: Monitor
     beta: Fraction | None = None
     memory_given: bool = False
     miss_probability: float = MISS_PROBABILITY
     proof_only: bool = False
-    """Plan no stage that is not exhaustive."""
+    """Yield no stage that is not exhaustive."""
 
     def seconds(self, cost: Cost) -> float:
         return cost.seconds_on(cost.threads_within(self.memory, self.threads))
@@ -159,7 +164,11 @@ class Means:
         return cost.bytes_on(max(cost.threads_within(self.memory, self.threads), 1))
 
     def stage_seconds(self, stage: Stage) -> float:
-        return self.seconds(stage.engine.cost) if stage.outlook is None else stage.outlook
+        return (
+            self.seconds(stage.engine.cost)
+            if stage.predicted_seconds is None
+            else stage.predicted_seconds
+        )
 
     def fits(self, cost: Cost) -> bool:
         return cost.bytes_on(1) <= self.memory
@@ -175,10 +184,44 @@ class Means:
         )
 
 
+class Prediction(NamedTuple):
+    """For a search that finds nothing."""
+
+    seconds: float
+    peak_bytes: int
+    beta: float | None = None
+
+    @classmethod
+    def of(cls, stage: Stage, resources: Resources) -> "Prediction":
+        engine = stage.engine
+        return cls(resources.stage_seconds(stage), resources.bytes(engine.cost), engine.beta)
+
+
+class Method:
+    """What the registry knows of a technique. Most need only `proof` and `resumable_engines`.
+
+    A problem that it cannot take raises `UnsupportedError`, and too small a budget `BudgetError`.
+    """
+
+    def proof(self, problem: Problem, resources: Resources) -> Stage:
+        """The exhaustive search."""
+        raise NotImplementedError
+
+    def stages(self, problem: Problem, resources: Resources) -> Iterator[Stage]:
+        """Any number of probes, then at most one exhaustive stage."""
+        yield self.proof(problem, resources)
+
+    def predict(self, problem: Problem, resources: Resources) -> Prediction:
+        return Prediction.of(self.proof(problem, resources), resources)
+
+    def resumable_engines(self) -> list[type[Engine]]:
+        return []
+
+
 def seeded(seed: int, *purpose: object) -> random.Random:
     """A generator that gives the same numbers in every process."""
     return random.Random(" ".join(map(str, (seed, *purpose))))
 
 
 def capped(count: float) -> float:
-    return float(min(count, FOREVER))
+    return float(min(count, MOST_SECONDS))

@@ -9,24 +9,36 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
-from lowmem._engines.base import Cost, Engine, Offer, Search, Watch, capped
-from lowmem._problem import Problem
-from lowmem._record import record
+from lowmem._engines.base import (
+    Cost,
+    Engine,
+    Method,
+    Monitor,
+    Propose,
+    Resources,
+    Search,
+    Stage,
+    capped,
+)
+from lowmem._model.errors import UnsupportedError
+from lowmem._model.problem import Problem
+from lowmem._model.record import record
 
+# Measured on shifts of Python integers. Higher sends more problems to the other engines.
 SECONDS_A_BIT = 2.2e-10
 MOST_BITS = 2**30  # one shift of more would delay a stop
 
 
-class Rises(NamedTuple):
+class Increments(NamedTuple):
     """A problem as steps of zero or more from its nearer extreme, in units of their divisor."""
 
     steps: list[list[tuple[int, int]]]
-    """For each item, the (rise, digit) of each of its digits."""
+    """For each item, the (increment, digit) of each of its digits."""
     low: int
     high: int
 
     @classmethod
-    def of(cls, problem: Problem) -> "Rises":
+    def of(cls, problem: Problem) -> "Increments":
         least, greatest = problem.reach
         upwards = problem.high - least <= greatest - problem.low
         sign, low, high = (
@@ -52,6 +64,7 @@ def span_of(problem: Problem) -> int:
 @record
 class Bitset(Engine):
     method: ClassVar[str] = "bitset"
+    stored_name: ClassVar[str] = "Bitset"
 
     @staticmethod
     def takes(problem: Problem) -> bool:
@@ -85,12 +98,14 @@ class Bitset(Engine):
         may_go = (item for item, digits in enumerate(self.problem.digits) if -1 in digits)
         return next(may_go, -1) if self.problem.sides == 2 else -1
 
-    def prepare(self, watch: Watch) -> Search:
-        def search(units: range, watch: Watch, offer: Offer) -> None:
-            rises = Rises.of(self.problem.tightened)
-            if rises.low <= rises.high:
-                for digits in _Layers(rises, self._stride, watch).solutions(self._first_in_b()):
-                    offer(tuple(digits))
+    def prepare(self, monitor: Monitor) -> Search:
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
+            increments = Increments.of(self.problem.tightened)
+            if increments.low <= increments.high:
+                for digits in _Layers(increments, self._stride, monitor).solutions(
+                    self._first_in_b()
+                ):
+                    propose(tuple(digits))
 
         return search
 
@@ -98,25 +113,25 @@ class Bitset(Engine):
 class _Layers:
     """Layer k has a bit for each sum of the first k items."""
 
-    def __init__(self, rises: Rises, stride: int, watch: Watch) -> None:
-        self._rises, self._stride, self._watch = rises, stride, watch
-        self._mask = (2 << rises.high) - 1
+    def __init__(self, increments: Increments, stride: int, monitor: Monitor) -> None:
+        self._increments, self._stride, self._monitor = increments, stride, monitor
+        self._mask = (2 << increments.high) - 1
         self._kept, self._block, self._block_number = [1], [1], -1
         layer = 1
-        for item in range(len(rises.steps)):
+        for item in range(len(increments.steps)):
             layer = self._after(layer, item)
             if (item + 1) % stride == 0:
                 self._kept.append(layer)
         # A block of layers and the temporaries of a shift are no larger than the mask.
         size = sum(map(int.__sizeof__, self._kept)) + (stride + 6) * self._mask.__sizeof__()
-        watch.hold(size + 400 * len(rises.steps), rises.high + 1)
+        monitor.hold(size + 400 * len(increments.steps), increments.high + 1)
 
     def _after(self, layer: int, item: int) -> int:
         reached = 0
-        for rise, _ in self._rises.steps[item]:
-            if rise <= self._rises.high:
-                reached |= layer << rise
-                self._watch.pulse(layer.bit_length() // 64 + 1)
+        for increment, _ in self._increments.steps[item]:
+            if increment <= self._increments.high:
+                reached |= layer << increment
+                self._monitor.tick(layer.bit_length() // 64 + 1)
         return reached & self._mask
 
     def _reaches(self, items: int, low: int, high: int) -> bool:
@@ -131,14 +146,14 @@ class _Layers:
 
     def solutions(self, first_in_b: int) -> Iterator[list[int]]:
         """Depth first from the last item. Every branch that is entered reaches the target."""
-        steps, low, high = self._rises
+        steps, low, high = self._increments
         digits = [0] * len(steps)
-        # (items still open, rise so far, the digit of the item just decided)
+        # (items still open, total so far, the digit of the item just decided)
         branches = [(len(steps), 0, 0)]
         while branches:
-            items, risen, digit = branches.pop()
-            self._watch.pulse()
-            if not self._reaches(items, low - risen, high - risen):
+            items, total, digit = branches.pop()
+            self._monitor.tick()
+            if not self._reaches(items, low - total, high - total):
                 continue
             digits[items : items + 1] = [digit] * (items < len(steps))
             if items == first_in_b and -1 not in digits[items:]:
@@ -146,4 +161,19 @@ class _Layers:
             if items == 0:
                 yield digits
             else:
-                branches += [(items - 1, risen + rise, d) for rise, d in reversed(steps[items - 1])]
+                branches += [
+                    (items - 1, total + increment, d) for increment, d in reversed(steps[items - 1])
+                ]
+
+
+class _BitsetMethod(Method):
+    def proof(self, problem: Problem, resources: Resources) -> Stage:
+        if not Bitset.takes(problem):
+            raise UnsupportedError("a bitset takes only small sums, of any number of items")
+        return Stage(Bitset(problem))
+
+    def resumable_engines(self) -> list[type[Engine]]:
+        return [Bitset]
+
+
+METHOD = _BitsetMethod()

@@ -14,18 +14,20 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import ClassVar, Self
 
-from lowmem._engines.base import Cost, Means, Stage, capped
+from lowmem._engines.base import Cost, Resources, Stage, capped
 from lowmem._engines.four_sum.fingerprints import shifts
 from lowmem._engines.four_sum.join import FourSum, cheapest_layout
-from lowmem._engines.four_sum.layout import Block, Blocks, Load, selections_of_size
+from lowmem._engines.four_sum.layout import Block, Blocks, Workload, selections_of_size
 from lowmem._engines.guessing import log2_choices
-from lowmem._problem import Problem
-from lowmem._record import record
-from lowmem._substitution import Substitution
+from lowmem._model.problem import Problem
+from lowmem._model.record import record
+from lowmem._model.substitution import Substitution
 from lowmem.reductions._compression import next_prime
 
+# What Python takes to reject one. Higher favours `Windowed` over `Overlapping`.
 _SECONDS_A_CANDIDATE = 1.5e-5
-_HOPELESS_BITS = 160
+# No run could finish a larger search, so the time to lay it out is saved.
+_MOST_CHOICE_BITS = 160
 
 
 @record
@@ -33,11 +35,13 @@ class Windowed(FourSum):
     size: int
 
     method: ClassVar[str] = "stream"
+    stored_name: ClassVar[str] = "Windowed"
+    stored_fields: ClassVar = {"layout": "layout", "seed": "seed", "size": "size"}
 
     @classmethod
-    def plan(cls, problem: Problem, size: int, means: Means) -> Self:
-        loads = (_window_load(problem, size, window) for window in _windows(len(problem)))
-        return cls(problem, cheapest_layout(loads, means, next_prime), means.seed, size)
+    def fitted(cls, problem: Problem, size: int, resources: Resources) -> Self:
+        workloads = (_window_workload(problem, size, window) for window in _windows(len(problem)))
+        return cls(problem, cheapest_layout(workloads, resources, next_prime), resources.seed, size)
 
     @property
     def _window(self) -> Block:
@@ -55,16 +59,16 @@ class Windowed(FourSum):
         return min(count // 2 + 1, count) if 2 * self._window.length == count else count
 
     @cached_property
-    def load(self) -> Load:
-        return _window_load(self.problem, self.size, self._window.length)
+    def workload(self) -> Workload:
+        return _window_workload(self.problem, self.size, self._window.length)
 
     @property
     def residues(self) -> range:
-        return range(self._share, self.layout.classes, self.load.stride)
+        return range(self._share, self.layout.classes, self.workload.stride)
 
     @property
     def tally(self) -> tuple[int, int]:
-        return self.load.stride, 2 * self._share - self.size
+        return self.workload.stride, 2 * self._share - self.size
 
     def keeps(self, items: list[int]) -> bool:
         """Only in the first window that finds it."""
@@ -99,8 +103,10 @@ class Shuffled(Windowed):
         ways = math.comb(window, self._share) * math.comb(count - window, self.size - self._share)
         return ways / math.comb(count, self.size)
 
-    def trial(self, problem: Problem, means: Means, trial: int) -> Stage:
-        order = means.random("split", self.size, trial).sample(range(len(problem)), len(problem))
+    def trial(self, problem: Problem, resources: Resources, trial: int) -> Stage:
+        order = resources.random("split", self.size, trial).sample(
+            range(len(problem)), len(problem)
+        )
         substitution = Substitution.freeing(order, [0] * len(problem))
         return Stage(replace(self, problem=substitution.apply(problem)), substitution)
 
@@ -114,7 +120,7 @@ def _windows(count: int) -> Iterator[int]:
     yield 0
 
 
-def _window_load(problem: Problem, size: int, window: int) -> Load:
+def _window_workload(problem: Problem, size: int, window: int) -> Workload:
     count = len(problem)
     left, tabled = window * size // count, min(2 * window, count)
     right = size - left
@@ -130,11 +136,11 @@ def _window_load(problem: Problem, size: int, window: int) -> Load:
         block(middle, tabled, right, count - window),
         block(tabled, count, right, count - window),
     )
-    load = Load.of(problem, blocks, len(shifts(problem)))
+    workload = Workload.of(problem, blocks, len(shifts(problem)))
     return replace(
-        load,
+        workload,
         left_sums=selections_of_size(problem, window, left),
-        right_sums=-(-selections_of_size(problem, count - window, right) // load.lengths[4]),
+        right_sums=-(-selections_of_size(problem, count - window, right) // workload.lengths[4]),
         stride=max(left, right) + 1,
     )
 
@@ -142,28 +148,30 @@ def _window_load(problem: Problem, size: int, window: int) -> Load:
 @record
 class Overlapping(FourSum):
     method: ClassVar[str] = "stream"
+    stored_name: ClassVar[str] = "Overlapping"
+    stored_fields: ClassVar = {"layout": "layout", "seed": "seed"}
 
     @classmethod
-    def plan(cls, problem: Problem, size: int, means: Means) -> "Overlapping":
+    def fitted(cls, problem: Problem, size: int, resources: Resources) -> "Overlapping":
         def blocks(*sizes: int) -> Blocks:
             return Blocks(*(Block(0, len(problem) * bool(used), used, used) for used in sizes))
 
-        loads = (
-            Load.of(problem, blocks(*tabled, size - sum(tabled)), len(shifts(problem)))
+        workloads = (
+            Workload.of(problem, blocks(*tabled, size - sum(tabled)), len(shifts(problem)))
             for tabled in product(range(2), range(4), range(2), range(4))
             if sum(tabled) <= size
         )
-        return cls(problem, cheapest_layout(loads, means, next_prime), means.seed)
+        return cls(problem, cheapest_layout(workloads, resources, next_prime), resources.seed)
 
     @cached_property
-    def load(self) -> Load:
-        return Load.of(self.problem, self.layout.blocks, len(shifts(self.problem)))
+    def workload(self) -> Workload:
+        return Workload.of(self.problem, self.layout.blocks, len(shifts(self.problem)))
 
     @cached_property
     def cost(self) -> Cost:
         """Where zero fits, an item can cancel itself, and each such candidate takes time too."""
         problem, size = self.problem, sum(block.most for block in self.layout.blocks)
-        cost = self.load.cost(self.layout.classes, self.layout.filter_words)
+        cost = self.workload.cost(self.layout.classes, self.layout.filter_words)
         if size % 2 or not problem.three_digit or (problem.low > 0 and not problem.modulus):
             return cost
         cancelling = (
@@ -177,16 +185,16 @@ class Overlapping(FourSum):
         return all(first < second for first, second in pairwise(items))
 
 
-def exhaustive_by_size(problem: Problem, means: Means) -> list[Stage]:
+def exhaustive_by_size(problem: Problem, resources: Resources) -> list[Stage]:
     """The ways to search a problem of one size, each with its whole predicted time."""
     if problem.sizes is None or len(problem.sizes) != 1 or problem.digit_sum is not None:
         return []
     size = problem.sizes[0]
-    if not 0 < size <= len(problem) or log2_choices(len(problem), size) > _HOPELESS_BITS:
+    if not 0 < size <= len(problem) or log2_choices(len(problem), size) > _MOST_CHOICE_BITS:
         return []
-    overlapping = Overlapping.plan(problem, size, means)
-    windowed = Windowed.plan(problem, size, means)
+    overlapping = Overlapping.fitted(problem, size, resources)
+    windowed = Windowed.fitted(problem, size, resources)
     return [
-        Stage(overlapping, outlook=means.seconds(overlapping.cost)),
-        Stage(windowed, outlook=means.seconds(windowed.cost) * windowed.windows),
+        Stage(overlapping, predicted_seconds=resources.seconds(overlapping.cost)),
+        Stage(windowed, predicted_seconds=resources.seconds(windowed.cost) * windowed.windows),
     ]

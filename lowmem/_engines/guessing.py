@@ -10,11 +10,12 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from lowmem._engines.base import Engine, Means
-from lowmem._problem import Digits
+from lowmem._engines.base import Engine, Resources
+from lowmem._model.problem import Digits
 
 _Engine = TypeVar("_Engine", bound=Engine)
 
+# No machine holds tables of more items, so the time to price them is saved.
 _MOST_TABLED = 130
 
 
@@ -36,18 +37,20 @@ def nth_combination(digits: Sequence[Digits], number: int) -> list[int]:
     return chosen
 
 
-def guessing_enough(count: int, means: Means, plan: Callable[[int], _Engine]) -> _Engine:
-    """The plan that guesses as `means.beta` says, or else the fewest items that fit the budget."""
-    if means.beta is not None:
-        engine = plan(math.floor(means.beta * count + Fraction(1, 2)))
-        if not means.fits(engine.cost):
-            raise means.too_small(f"beta {float(means.beta):g}", engine.cost.bytes_on(1))
+def with_enough_guesses(
+    count: int, resources: Resources, guessing: Callable[[int], _Engine]
+) -> _Engine:
+    """The engine that guesses as beta says, or else the fewest items that fit the budget."""
+    if resources.beta is not None:
+        engine = guessing(math.floor(resources.beta * count + Fraction(1, 2)))
+        if not resources.fits(engine.cost):
+            raise resources.too_small(f"beta {float(resources.beta):g}", engine.cost.bytes_on(1))
         return engine
     needs = []
     for guessed in range(max(count - _MOST_TABLED, 0), count + 1):
-        engine = plan(guessed)
-        if means.fits(engine.cost):
+        engine = guessing(guessed)
+        if resources.fits(engine.cost):
             return engine
         needs.append(engine.cost.bytes_on(1))
-        means.watch.pulse()
-    raise means.too_small(f"the method {engine.method}", min(needs))
+        resources.monitor.tick()
+    raise resources.too_small(f"the method {engine.method}", min(needs))

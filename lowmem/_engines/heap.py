@@ -12,12 +12,23 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import ClassVar
 
-from lowmem._engines.base import Cost, Engine, Means, Offer, Search, Watch, capped
-from lowmem._engines.guessing import combinations, guessing_enough, nth_combination
-from lowmem._engines.queues import STEPS_A_PULSE, SumQueue, merge
-from lowmem._problem import Problem, leading_positive
-from lowmem._record import record
+from lowmem._engines.base import (
+    Cost,
+    Engine,
+    Method,
+    Monitor,
+    Propose,
+    Resources,
+    Search,
+    Stage,
+    capped,
+)
+from lowmem._engines.guessing import combinations, nth_combination, with_enough_guesses
+from lowmem._engines.queues import STEPS_A_TICK, SumQueue, merge
+from lowmem._model.problem import Problem, leading_positive
+from lowmem._model.record import record
 
+# Measured on whole runs. It only moves predictions.
 _SECONDS_A_SUM = 1.5e-6
 _QUEUE_ENTRY_BYTES = 160  # a list slot, a tuple and two indices; the sum comes on top
 
@@ -38,10 +49,12 @@ class Heap(Engine):
     guessed: int
 
     method: ClassVar[str] = "heap"
+    stored_name: ClassVar[str] = "Heap"
+    stored_fields: ClassVar = {"guessed": "guessed"}
 
     @classmethod
-    def plan(cls, problem: Problem, means: Means) -> "Heap":
-        return guessing_enough(len(problem), means, lambda guessed: cls(problem, guessed))
+    def fitted(cls, problem: Problem, resources: Resources) -> "Heap":
+        return with_enough_guesses(len(problem), resources, lambda guessed: cls(problem, guessed))
 
     @property
     def beta(self) -> float:
@@ -93,10 +106,10 @@ class Heap(Engine):
             most_threads=1,
         )
 
-    def prepare(self, watch: Watch) -> Search:
+    def prepare(self, monitor: Monitor) -> Search:
         problem = self.problem.tightened
         tables = [
-            _sorted_table(problem, items, sign, watch)
+            _sorted_table(problem, items, sign, monitor)
             for items, sign in zip(self._quarters, (1, 1, -1, -1), strict=True)
         ]
         first, second, third, fourth = (table.sums for table in tables)
@@ -110,27 +123,27 @@ class Heap(Engine):
         tabled = len(problem) - self.guessed
         guessed_digits = problem.digits[tabled:]
 
-        def search(units: range, watch: Watch, offer: Offer) -> None:
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
             queued_bytes = sys.getsizeof(abs(first[0]) + abs(second[-1])) + _QUEUE_ENTRY_BYTES
-            watch.hold((len(first) + len(third)) * queued_bytes)
+            monitor.hold((len(first) + len(third)) * queued_bytes)
             for unit in units:
                 number, part = divmod(unit, self._slices)
                 guess = nth_combination(guessed_digits, number)
                 start = edges[part - 1] if part else first[0] + second[0]
                 stop = edges[part] if part < len(edges) else end
                 for low, high in _ranges(problem, problem.total([0] * tabled + guess)):
-                    left = SumQueue(first, second, start, watch.pulse)
-                    right = SumQueue(third, fourth, start - high, watch.pulse)
-                    for indices in merge(left, right, low, high, stop, watch.pulse):
+                    left = SumQueue(first, second, start, monitor.tick)
+                    right = SumQueue(third, fourth, start - high, monitor.tick)
+                    for indices in merge(left, right, low, high, stop, monitor.tick):
                         vector = (*_digits_at(problem, tables, indices), *guess)
                         stands_for_two = self._halved and first[indices[0]] + second[indices[1]] < 0
-                        offer(leading_positive(vector) if stands_for_two else vector)
+                        propose(leading_positive(vector) if stands_for_two else vector)
                     del left, right
 
         return search
 
 
-def _sorted_table(problem: Problem, items: range, sign: int, watch: Watch) -> _Table:
+def _sorted_table(problem: Problem, items: range, sign: int, monitor: Monitor) -> _Table:
     """Built by merging, one item at a time: unlike a sort, that can be stopped."""
     sums, numbers = [0], [0]
     modulus = problem.modulus
@@ -143,12 +156,12 @@ def _sorted_table(problem: Problem, items: range, sign: int, watch: Watch) -> _T
         for total, number in heapq.merge(*runs):
             sums.append(total)
             numbers.append(number)
-            if len(sums) % STEPS_A_PULSE == 0:
-                watch.pulse()
+            if len(sums) % STEPS_A_TICK == 0:
+                monitor.tick()
     size = sum(
         sys.getsizeof(column) + sum(map(int.__sizeof__, column)) for column in (sums, numbers)
     )
-    watch.hold(size, len(sums))
+    monitor.hold(size, len(sums))
     return _Table(items, sums, numbers)
 
 
@@ -179,3 +192,14 @@ def _digits_at(problem: Problem, tables: list[_Table], indices: Iterable[int]) -
     for table, index in zip(tables, indices, strict=True):
         digits = problem.digits[table.items.start : table.items.stop]
         yield from nth_combination(digits, table.numbers[index])
+
+
+class _HeapMethod(Method):
+    def proof(self, problem: Problem, resources: Resources) -> Stage:
+        return Stage(Heap.fitted(problem, resources))
+
+    def resumable_engines(self) -> list[type[Engine]]:
+        return [Heap]
+
+
+METHOD = _HeapMethod()

@@ -1,10 +1,10 @@
-"""The engine for what reasoning has already settled: it offers a given list of candidates."""
+"""The engine for what reasoning has already settled: it proposes a given list of candidates."""
 
 from collections.abc import Sequence
 from typing import ClassVar
 
-from lowmem._engines.base import Cost, Engine, Offer, Search, Watch
-from lowmem._record import record
+from lowmem._engines.base import Cost, Engine, Method, Monitor, Propose, Search
+from lowmem._model.record import record
 
 
 @record
@@ -14,6 +14,8 @@ class Listed(Engine):
     candidates: Sequence[Sequence[int]] = ()
 
     method: ClassVar[str] = "rules"
+    stored_name: ClassVar[str] = "Listed"
+    stored_fields: ClassVar = {"candidates": "candidates"}
 
     @property
     def units(self) -> int:
@@ -23,10 +25,10 @@ class Listed(Engine):
     def cost(self) -> Cost:
         return Cost(seconds=1e-5, shared_bytes=0, thread_bytes=0, most_threads=1)
 
-    def prepare(self, watch: Watch) -> Search:
-        def search(units: range, watch: Watch, offer: Offer) -> None:
+    def prepare(self, monitor: Monitor) -> Search:
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
             for candidate in self.candidates:
-                offer(tuple(candidate))
+                propose(tuple(candidate))
 
         return search
 
@@ -36,3 +38,12 @@ class ByReduction(Listed):
     """What lattice reduction alone has found, or that it has shown the cube to be empty."""
 
     method: ClassVar[str] = "lattice"
+    stored_name: ClassVar[str] = "ByReduction"
+
+
+class _RulesMethod(Method):
+    def resumable_engines(self) -> list[type[Engine]]:
+        return [Listed]
+
+
+METHOD = _RulesMethod()

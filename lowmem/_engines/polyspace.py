@@ -11,21 +11,34 @@ from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
-from lowmem._engines.base import Cost, Engine, Means, Offer, Search, Stage, Watch, capped, seeded
-from lowmem._engines.schedule import Case, Technique
+from lowmem._engines.base import (
+    Cost,
+    Engine,
+    Monitor,
+    Propose,
+    Resources,
+    Search,
+    Stage,
+    capped,
+    seeded,
+)
+from lowmem._engines.schedule import Case, MonteCarloMethod, Technique
+from lowmem._model.problem import Problem
+from lowmem._model.record import record
 from lowmem._native import _core
-from lowmem._problem import Problem
-from lowmem._record import record
 from lowmem.reductions._compression import draw_compression
 
 Lists = Literal["plain", "sizes", "guess"]
 
 _LONGEST_LIST = 2**61
+# Larger units set up less often, and lose more work at a stop.
 _STEPS_A_UNIT = 2**20
 _TRAIL_BYTES = 16
+# A smaller table saves less than it costs, and trails of a larger one need 64-bit numbers.
 _LEAST_TABLE, _MOST_TABLE = 256, 2**27
+# No run could reach a larger side, so the time to schedule it is saved.
 _MOST_CASE_SIZE = 64
-_CAUTION = 0.8  # the chances below assume a truly random hash and a long list
+_CHANCE_DISCOUNT = 0.8  # the chances below assume a truly random hash and a long list
 
 
 def nth_subset(items: Sequence[int], size: int | None, index: int) -> list[int]:
@@ -122,7 +135,7 @@ class Walks(Engine):
         """That one trial meets one of this many equal pairs, which compete with N/2 false ones."""
         length = self.length
         found = self.table or max(1 - math.sqrt(math.pi / 2 / length), 0.2)
-        odds = _CAUTION * 2 * found * (pairs / length)
+        odds = _CHANCE_DISCOUNT * 2 * found * (pairs / length)
         return odds / (1 + odds)
 
     def _lists_under(self, guess: Sequence[int]) -> list[_List]:
@@ -143,13 +156,13 @@ class Walks(Engine):
     def _guessed_side(self) -> int:
         return 1 if self.sizes[0] <= self.sizes[1] else -1
 
-    def prepare(self, watch: Watch) -> Search:
+    def prepare(self, monitor: Monitor) -> Search:
         problem = self.problem
         compress = draw_compression(seeded(self.seed, "walk keys"), 2**61, 2**62)
         keys = [compress(value) for value in problem.values]
-        watch.hold(sum(key.__sizeof__() + 8 for key in keys))
+        monitor.hold(sum(key.__sizeof__() + 8 for key in keys))
 
-        def search(units: range, watch: Watch, offer: Offer) -> None:
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
             for unit in units:
                 batch, number = divmod(unit, self._guesses)
                 size = min(self.sizes) if self.lists == "guess" else 0
@@ -165,16 +178,18 @@ class Walks(Engine):
                 ]
                 walk = _core.Walk(native, compress.prime, problem.low != 0, self.table)
                 if unit == units.start:
-                    watch.hold(walk.bytes, self.table)
+                    monitor.hold(walk.bytes, self.table)
                 first = self.trials.start + batch * self._trials_a_unit
                 seed = seeded(self.seed, self.lists, self.sizes, first, number).getrandbits(64)
                 trials = min(self._trials_a_unit, self.trials.stop - first)
-                walk.search(seed, trials, watch.pulse, self._emitter(lists, guess, offer))
+                walk.search(seed, trials, monitor.tick, self._emitter(lists, guess, propose))
                 del walk
 
         return search
 
-    def _emitter(self, lists: list[_List], guess: list[int], offer: Offer) -> Callable[..., None]:
+    def _emitter(
+        self, lists: list[_List], guess: list[int], propose: Propose
+    ) -> Callable[..., None]:
         def emit(*indices: int) -> None:
             vector = [0] * len(self.problem)
             in_second = [index >= lists[0].length for index in indices]
@@ -187,7 +202,7 @@ class Walks(Engine):
                 items, size, *_ = lists[second]
                 for item in nth_subset(items, size, index - second * lists[0].length):
                     vector[item] += sign
-            offer(tuple(vector))
+            propose(tuple(vector))
 
         return emit
 
@@ -203,7 +218,7 @@ def cases(problem: Problem, symmetric: bool) -> Iterator[tuple[int, int]]:
 
 def techniques(
     problems: Sequence[Problem],
-    means: Means,
+    resources: Resources,
     kinds: Sequence[Lists] = ("plain", "sizes", "guess"),
     only: tuple[int, int] | None = None,
 ) -> list[Technique]:
@@ -217,36 +232,43 @@ def techniques(
     needs: dict[Case, int] = {}
     for lists in kinds:
         for sizes in [(0, 0)] if lists == "plain" else wanted:
-            means.watch.pulse()
+            resources.monitor.tick()
             if (count > 130 and lists != "sizes") or math.comb(count, max(sizes)) > _LONGEST_LIST:
                 continue
-            engine = Walks(problem, lists, sizes, 0, range(1), means.seed)
+            engine = Walks(problem, lists, sizes, 0, range(1), resources.seed)
             if engine.length > _LONGEST_LIST:
                 continue
-            engine = _with_table(engine, means)
+            engine = _with_table(engine, resources)
             chances: dict[Case, float] = {sizes: engine.chance()}
             if lists == "plain":
                 chances = {case: engine.chance(1 << count - sum(case)) for case in wanted}
             for case in chances:
                 needs[case] = min(engine.cost.bytes_on(1), needs.get(case, _LONGEST_LIST))
-            if means.fits(engine.cost):
+            if resources.fits(engine.cost):
                 # A copy, so that what planning has cached in each engine is let go.
-                found.append(_technique(replace(engine), chances, means))
-    if max(needs.values(), default=0) > means.memory:
-        raise means.too_small("the method polyspace", max(needs.values()))
+                found.append(_technique(replace(engine), chances, resources))
+    if max(needs.values(), default=0) > resources.memory:
+        raise resources.too_small("the method polyspace", max(needs.values()))
     return found
 
 
-def _with_table(engine: Walks, means: Means) -> Walks:
-    share = (means.memory - engine.cost.shared_bytes) // means.threads - engine.cost.thread_bytes
+def _with_table(engine: Walks, resources: Resources) -> Walks:
+    share = (
+        resources.memory - engine.cost.shared_bytes
+    ) // resources.threads - engine.cost.thread_bytes
     table = min(share // _TRAIL_BYTES, engine.length // 64, _MOST_TABLE)
-    return replace(engine, table=table) if means.memory_given and table >= _LEAST_TABLE else engine
+    return (
+        replace(engine, table=table) if resources.memory_given and table >= _LEAST_TABLE else engine
+    )
 
 
-def _technique(engine: Walks, chances: dict[Case, float], means: Means) -> Technique:
+def _technique(engine: Walks, chances: dict[Case, float], resources: Resources) -> Technique:
     def stages(problem: Problem, trials: range) -> list[Stage]:
         return [Stage(replace(engine, problem=problem, trials=trials))]
 
     batch = math.ceil(1 / min(chances.values(), default=1))
     cost = replace(engine, trials=range(batch)).cost
-    return Technique(means.seconds(cost) / batch, means.bytes(cost), chances, stages)
+    return Technique(resources.seconds(cost) / batch, resources.bytes(cost), chances, stages)
+
+
+METHOD = MonteCarloMethod("polyspace", techniques)

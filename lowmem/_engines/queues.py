@@ -4,16 +4,17 @@ import heapq
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 
-Pulse = Callable[[int], None]
+Tick = Callable[[int], None]
 
-STEPS_A_PULSE = 2048
+# More steps cost less overhead, and delay a stop.
+STEPS_A_TICK = 2048
 
 
 class SumQueue:
     """The sums of two sorted lists, from `start` upwards, with one entry queued for each row."""
 
     def __init__(
-        self, rows: Sequence[int], columns: Sequence[int], start: int | None, pulse: Pulse
+        self, rows: Sequence[int], columns: Sequence[int], start: int | None, tick: Tick
     ) -> None:
         self._rows, self._columns = rows, columns
         self.heap: list[tuple[int, int, int]] = []
@@ -21,8 +22,8 @@ class SumQueue:
             column = 0 if start is None else bisect_left(columns, start - value)
             if column < len(columns):
                 heapq.heappush(self.heap, (value + columns[column], row, column))
-            if row % STEPS_A_PULSE == 0:
-                pulse(0)
+            if row % STEPS_A_TICK == 0:
+                tick(0)
 
     def pop(self) -> tuple[int, int, int]:
         """The least (sum, row, column)."""
@@ -50,7 +51,7 @@ class SumQueue:
 
 
 def merge(
-    left: SumQueue, right: SumQueue, low: int, high: int, stop: int | None, pulse: Pulse
+    left: SumQueue, right: SumQueue, low: int, high: int, stop: int | None, tick: Tick
 ) -> Iterator[tuple[int, int, int, int]]:
     """The indices of each left sum below `stop` and right sum with low <= left - right <= high."""
     steps = 0
@@ -66,7 +67,7 @@ def merge(
                 for partner in right.peek_up_to(left_sum - low):
                     yield row, column, *partner
         steps += 1
-        if steps == STEPS_A_PULSE:
-            pulse(steps)
+        if steps == STEPS_A_TICK:
+            tick(steps)
             steps = 0
-    pulse(steps)
+    tick(steps)

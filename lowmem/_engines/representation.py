@@ -12,22 +12,24 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import ClassVar
 
-from lowmem._engines.base import Means, Stage
+from lowmem._engines.base import Resources, Stage
 from lowmem._engines.by_size import Shuffled
 from lowmem._engines.four_sum.join import FourSum, cheapest_layout
-from lowmem._engines.four_sum.layout import Block, Blocks, Load
-from lowmem._engines.schedule import Case, Technique
-from lowmem._problem import A_OR_OUT, ANY_SIDE, Problem
-from lowmem._record import record
-from lowmem._substitution import Substitution
+from lowmem._engines.four_sum.layout import Block, Blocks, Workload
+from lowmem._engines.schedule import Case, MonteCarloMethod, Technique
+from lowmem._model.problem import A_OR_OUT, ANY_SIDE, Problem
+from lowmem._model.record import record
+from lowmem._model.substitution import Substitution
 from lowmem.reductions._compression import next_prime
 
+# No run could reach larger tables, sizes or classes, so the time to schedule them is saved.
 _MOST_DOUBLED = 58
 _MOST_SIZE = 100
 _MOST_CLASS_BITS = 64
 # A size that needs more, and does not fit the budget, is refused only if a run gets to it.
 _MODEST_BYTES = 2**20
-_NEVER_SECONDS = 1e11
+_UNREACHABLE_SECONDS = 1e11
+# Starting a trial. Higher favours a few long trials over many short ones.
 _SECONDS_A_STAGE = 1e-3
 
 
@@ -45,22 +47,22 @@ class OneClass(FourSum):
         return False
 
     @cached_property
-    def load(self) -> Load:
-        return _load(self.problem, self.layout.blocks, self.prime)
+    def workload(self) -> Workload:
+        return _workload(self.problem, self.layout.blocks, self.prime)
 
     @property
     def residues(self) -> range:
         return range(self.residue, self.layout.classes, self.prime)
 
 
-def _load(problem: Problem, blocks: Blocks, prime: int) -> Load:
-    load = Load.of(problem, blocks, 1)
-    sums = -(-load.left_sums // prime)
-    return replace(load, left_sums=sums, right_sums=sums, stride=prime, one_table=True)
+def _workload(problem: Problem, blocks: Blocks, prime: int) -> Workload:
+    workload = Workload.of(problem, blocks, 1)
+    sums = -(-workload.left_sums // prime)
+    return replace(workload, left_sums=sums, right_sums=sums, stride=prime, one_table=True)
 
 
 def _one_class(
-    problem: Problem, doubled: int, order: list[int], prime: int, residue: int, means: Means
+    problem: Problem, doubled: int, order: list[int], prime: int, residue: int, resources: Resources
 ) -> Stage:
     """The first `doubled` items of `order` may be in both X and Y, and the rest are guessed.
 
@@ -81,21 +83,21 @@ def _one_class(
         return Blocks(*map(Block, edges, edges[1:]))
 
     outers = range(max(doubled // 2 - 4, 0), min(doubled // 2 + 1, doubled) + 1)
-    loads = (_load(pairs, blocks(outer), prime) for outer in outers)
-    layout = cheapest_layout(loads, means, next_prime)
-    return Stage(OneClass(pairs, layout, means.seed, prime, residue), substitution)
+    workloads = (_workload(pairs, blocks(outer), prime) for outer in outers)
+    layout = cheapest_layout(workloads, resources, next_prime)
+    return Stage(OneClass(pairs, layout, resources.seed, prime, residue), substitution)
 
 
-def balanced(problems: Sequence[Problem], size: int, means: Means) -> Technique | None:
+def balanced(problems: Sequence[Problem], size: int, resources: Resources) -> Technique | None:
     """Algorithms 2 and 3, with the prime that suits `size`. None if no tables fit."""
     count = len(problems[0])
     pivots = any(problem.low == 0 for problem in problems)
     sample = min(problems, key=lambda problem: abs(problem.low))
-    most_doubled = min(count - pivots, _MOST_DOUBLED, 2 * (means.memory // 32).bit_length())
+    most_doubled = min(count - pivots, _MOST_DOUBLED, 2 * (resources.memory // 32).bit_length())
     for doubled in reversed(range(most_doubled + 1)):
         bits = max((count - size) * doubled // max(count - pivots, 1), 1)
         # Room to spare, since the second modulus is rounded up to a prime.
-        tighter = replace(means, memory=means.memory * 15 // 16)
+        tighter = replace(resources, memory=resources.memory * 15 // 16)
         if 4 << bits > tighter.memory:
             continue
         costs = [
@@ -104,7 +106,7 @@ def balanced(problems: Sequence[Problem], size: int, means: Means) -> Technique 
         ]
         if all(map(tighter.fits, costs)) and (doubled == 0 or costs[0].setup_seconds < 1e3):
             break
-        means.watch.pulse()
+        resources.monitor.tick()
     else:
         return None
 
@@ -112,7 +114,7 @@ def balanced(problems: Sequence[Problem], size: int, means: Means) -> Technique 
         from sympy import prevprime
 
         for trial in trials:
-            source = means.random("class", size, trial)
+            source = resources.random("class", size, trial)
             prime = int(prevprime(source.randint(max(2**bits, 3), 2 ** (bits + 1))))
             order = source.sample(range(count), count)
             # Any residue: the paper's range leaves only odd sums when the prime is 2.
@@ -123,7 +125,7 @@ def balanced(problems: Sequence[Problem], size: int, means: Means) -> Technique 
         for other in range(1, min(count, _MOST_SIZE) + 1)
     }
     return Technique(
-        means.seconds(costs[0]) + _SECONDS_A_STAGE, means.bytes(costs[0]), chances, stages
+        resources.seconds(costs[0]) + _SECONDS_A_STAGE, resources.bytes(costs[0]), chances, stages
     )
 
 
@@ -139,32 +141,37 @@ def _class_chance(count: int, size: int, doubled: int, prime: int, pivots: bool)
     return chance * (size / count if pivots else 1)
 
 
-def unbalanced(problem: Problem, size: int, means: Means) -> tuple[Technique, Shuffled]:
+def unbalanced(problem: Problem, size: int, resources: Resources) -> tuple[Technique, Shuffled]:
     """Algorithm 1, and the engine that each of its trials runs."""
-    engine = Shuffled.plan(problem, size, means)
+    engine = Shuffled.fitted(problem, size, resources)
 
     def stages(problem: Problem, trials: range) -> Iterator[Stage]:
-        return map(partial(engine.trial, problem, means), trials)
+        return map(partial(engine.trial, problem, resources), trials)
 
-    seconds = means.seconds(engine.cost) + _SECONDS_A_STAGE
-    return Technique(seconds, means.bytes(engine.cost), {(size,): engine.chance}, stages), engine
+    seconds = resources.seconds(engine.cost) + _SECONDS_A_STAGE
+    return Technique(
+        seconds, resources.bytes(engine.cost), {(size,): engine.chance}, stages
+    ), engine
 
 
-def techniques(problems: Sequence[Problem], means: Means) -> list[Technique]:
+def techniques(problems: Sequence[Problem], resources: Resources) -> list[Technique]:
     """For every size, since the lemma of Algorithm 3 holds only for a largest solution."""
     count = len(problems[0])
     found, needed = [], 0
     for size in range(1, min(count, _MOST_SIZE) + 1):
-        technique, engine = unbalanced(problems[0], size, means)
+        technique, engine = unbalanced(problems[0], size, resources)
         found.append(technique)
         if engine.cost.bytes_on(1) <= _MODEST_BYTES:
             needed = max(needed, engine.cost.bytes_on(1))
-        if count > _MOST_SIZE and means.seconds(engine.cost) > _NEVER_SECONDS:
+        if count > _MOST_SIZE and resources.seconds(engine.cost) > _UNREACHABLE_SECONDS:
             break
         if count <= 2 * size <= 2 * _MOST_CLASS_BITS and (
-            one_class := balanced(problems, size, means)
+            one_class := balanced(problems, size, resources)
         ):
             found.append(one_class)
-    if needed > means.memory:
-        raise means.too_small("the method representation", needed)
+    if needed > resources.memory:
+        raise resources.too_small("the method representation", needed)
     return found
+
+
+METHOD = MonteCarloMethod("representation", techniques)

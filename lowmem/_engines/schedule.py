@@ -9,16 +9,17 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from lowmem._engines.base import Means, Stage, capped
+from lowmem._engines.base import Method, Prediction, Resources, Stage, capped
 from lowmem._engines.guessing import log2_choices
-from lowmem._errors import UnsupportedError
-from lowmem._problem import ANY_SIDE, Problem
-from lowmem._record import record
+from lowmem._model.errors import UnsupportedError
+from lowmem._model.problem import ANY_SIDE, Problem
+from lowmem._model.record import record
 from lowmem.reductions._intervals import shrink_interval
 
 Case = tuple[int, ...]
 """The size of a solution, or the sizes of its two sides."""
 
+# Larger batches start fewer stages, and stay longer on a case that has become unlikely.
 _HAZARD_A_BATCH = 0.4
 
 
@@ -63,30 +64,32 @@ def exact_targets(problem: Problem, method: str) -> list[Problem]:
 
 
 def scheduled(
-    problems: Sequence[Problem], techniques: Sequence[Technique], means: Means
+    problems: Sequence[Problem], techniques: Sequence[Technique], resources: Resources
 ) -> Iterator[Stage]:
     """Until every case of every problem has at most the wanted chance of being missed."""
-    needed = -math.log(means.miss_probability)
+    needed = -math.log(resources.miss_probability)
     best = _best_techniques(techniques)
     price = {case: _price(techniques[index], case) for case, index in best.items()}
     # Per second, the chance of success is the case's likelihood * exp(-hazard) / price.
-    handicap = {
+    log_price = {
         case: math.log(price[case] / _likelihood(case, len(problems[0]), len(best)))
         for case in best
     }
     hazards, done = dict.fromkeys(best, 0.0), [0] * len(techniques)
-    outlook = total_seconds(problems, techniques, means)
+    predicted_seconds = total_seconds(problems, techniques, resources)
     while hazards:
-        case = min(hazards, key=lambda case: handicap[case] + hazards[case])
+        case = min(hazards, key=lambda case: log_price[case] + hazards[case])
         index = best[case]
         technique = techniques[index]
         wanted = min(_HAZARD_A_BATCH, needed - hazards[case])
         count = max(math.ceil(wanted / technique.hazard(case)), 1)
         for problem in problems:
             for stage in technique.stages(problem, range(done[index], done[index] + count)):
-                yield replace(stage, outlook=outlook)
+                yield replace(stage, predicted_seconds=predicted_seconds)
         done[index] += count
-        outlook = max(outlook - count * technique.trial_seconds * len(problems), 0.0)
+        predicted_seconds = max(
+            predicted_seconds - count * technique.trial_seconds * len(problems), 0.0
+        )
         for other in hazards.keys() & technique.chances.keys():
             hazards[other] += count * technique.hazard(other)
             if hazards[other] >= needed * (1 - 1e-9):
@@ -94,13 +97,13 @@ def scheduled(
 
 
 def total_seconds(
-    problems: Sequence[Problem], techniques: Sequence[Technique], means: Means
+    problems: Sequence[Problem], techniques: Sequence[Technique], resources: Resources
 ) -> float:
     """Roughly, to run out of trials."""
     dearest: dict[int, float] = {}
     for case, index in _best_techniques(techniques).items():
         dearest[index] = max(dearest.get(index, 0.0), _price(techniques[index], case))
-    return capped(sum(dearest.values()) * -math.log(means.miss_probability) * len(problems))
+    return capped(sum(dearest.values()) * -math.log(resources.miss_probability) * len(problems))
 
 
 def most_bytes(techniques: Sequence[Technique]) -> int:
@@ -130,3 +133,19 @@ def _likelihood(case: Case, count: int, cases: int) -> float:
 def _price(technique: Technique, case: Case) -> float:
     """Seconds for a hazard of one."""
     return capped(technique.trial_seconds / technique.hazard(case))
+
+
+@record
+class MonteCarloMethod(Method):
+    name: str
+    techniques: Callable[[Sequence[Problem], Resources], list[Technique]]
+    """The ways to try the exact problems that stand for one problem."""
+
+    def stages(self, problem: Problem, resources: Resources) -> Iterator[Stage]:
+        problems = exact_targets(problem, self.name)
+        yield from scheduled(problems, self.techniques(problems, resources), resources)
+
+    def predict(self, problem: Problem, resources: Resources) -> Prediction:
+        problems = exact_targets(problem, self.name)
+        techniques = self.techniques(problems, resources)
+        return Prediction(total_seconds(problems, techniques, resources), most_bytes(techniques))

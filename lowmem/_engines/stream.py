@@ -11,17 +11,19 @@ from itertools import product
 from math import gcd, prod
 from typing import ClassVar, Self
 
-from lowmem._engines.base import Means, seeded
+from lowmem._engines.base import Engine, Method, Resources, Stage, seeded
 from lowmem._engines.four_sum.fingerprints import shifts
 from lowmem._engines.four_sum.join import FourSum, cheapest_layout, move_of
-from lowmem._engines.four_sum.layout import Block, Blocks, Layout, Load
-from lowmem._engines.guessing import guessing_enough
-from lowmem._problem import Problem
-from lowmem._record import record
+from lowmem._engines.four_sum.layout import Block, Blocks, Layout, Workload
+from lowmem._engines.guessing import with_enough_guesses
+from lowmem._model.problem import Problem
+from lowmem._model.record import record
 from lowmem.reductions._compression import draw_compression, next_prime
 
+# More tries avoid compression more often, at a pass over some values each.
 _PRIMES_TRIED = 12
-_LED_ENTRIES = 10_000
+# With shorter tables, keeping parts takes more memory than it saves time.
+_LEAST_SLIDING_ENTRIES = 10_000
 
 
 @record
@@ -30,30 +32,40 @@ class Stream(FourSum):
     """For values that crowd into a few classes under every small prime."""
 
     method: ClassVar[str] = "stream"
+    stored_name: ClassVar[str] = "Stream"
+    stored_fields: ClassVar = {"layout": "layout", "seed": "seed", "compressed": "compressed"}
 
     @classmethod
-    def plan(cls, problem: Problem, means: Means) -> "Stream":
+    def fitted(cls, problem: Problem, resources: Resources) -> "Stream":
         keyed = problem.tightened
 
         def guessing(guessed: int) -> "Stream":
-            loads = [_load(keyed, blocks) for blocks in _splits(keyed, guessed)]
-            if means.beta:
+            workloads = [_workload(keyed, blocks) for blocks in _splits(keyed, guessed)]
+            if resources.beta:
                 # Whoever asks for guesses wants the memory to fall, so the filter shrinks too.
-                loads = [replace(load, most_words=load.lengths[1]) for load in loads]
+                workloads = [
+                    replace(workload, most_words=workload.lengths[1]) for workload in workloads
+                ]
             exact = keyed.low == keyed.high and keyed.modulus is None
             if exact and guessed == 0:
-                long = [load for load in loads if load.lengths[1] >= _LED_ENTRIES]
-                loads += [replace(load, leaders=(0,)) for load in long]
-            layout = cheapest_layout(loads, means, lambda n: _spreading_prime(keyed, n, means))
+                long = [
+                    workload
+                    for workload in workloads
+                    if workload.lengths[1] >= _LEAST_SLIDING_ENTRIES
+                ]
+                workloads += [replace(workload, sliding_items=(0,)) for workload in long]
+            layout = cheapest_layout(
+                workloads, resources, lambda n: _spreading_prime(keyed, n, resources)
+            )
             compressed = exact and not _spreads(keyed, layout.classes)
-            if compressed or (layout.leaders and gcd(move_of(keyed, 0), layout.classes) != 1):
-                layout = layout._replace(leaders=())
-            return cls(problem, layout, means.seed, compressed)
+            if compressed or (layout.sliding_items and gcd(move_of(keyed, 0), layout.classes) != 1):
+                layout = layout._replace(sliding_items=())
+            return cls(problem, layout, resources.seed, compressed)
 
-        return guessing_enough(len(problem), means, guessing)
+        return with_enough_guesses(len(problem), resources, guessing)
 
-    def refined(self, means: Means) -> Self:
-        """Looks for a number of classes under which both halves have a leader.
+    def refined(self, resources: Resources) -> Self:
+        """Looks for a number of classes under which both halves have a sliding item.
 
         Multiply all residues so that one outer item's is 1. Class r is then three classes of the
         other items, r - 1 to r + 1, and two of those were in class r - 1 as well. The right half
@@ -61,13 +73,15 @@ class Stream(FourSum):
         """
         problem, layout = self.keyed, self.layout
         for classes, pair in (
-            _twins(problem, layout, self.cost.seconds, means) if layout.leaders else ()
+            _congruent_pairs(problem, layout, self.cost.seconds, resources)
+            if layout.sliding_items
+            else ()
         ):
-            led = replace(self, layout=layout._replace(classes=classes, leaders=pair))
-            if _spreads(problem, classes) and means.seconds(led.cost) < 1.1 * means.seconds(
-                self.cost
-            ):
-                return led
+            sliding = replace(self, layout=layout._replace(classes=classes, sliding_items=pair))
+            if _spreads(problem, classes) and resources.seconds(
+                sliding.cost
+            ) < 1.1 * resources.seconds(self.cost):
+                return sliding
         return self
 
     @property
@@ -85,16 +99,18 @@ class Stream(FourSum):
         return replace(problem, values=values, low=target, high=target, modulus=compression.prime)
 
     @cached_property
-    def load(self) -> Load:
-        return replace(_load(self.keyed, self.layout.blocks), leaders=self.layout.leaders)
+    def workload(self) -> Workload:
+        return replace(
+            _workload(self.keyed, self.layout.blocks), sliding_items=self.layout.sliding_items
+        )
 
     @property
     def halves_by_symmetry(self) -> bool:
         return self.keyed.mirrored
 
 
-def _load(problem: Problem, blocks: Blocks) -> Load:
-    return Load.of(problem, blocks, len(shifts(problem)) / (2 if problem.mirrored else 1))
+def _workload(problem: Problem, blocks: Blocks) -> Workload:
+    return Workload.of(problem, blocks, len(shifts(problem)) / (2 if problem.mirrored else 1))
 
 
 def _splits(problem: Problem, guessed: int) -> Iterator[Blocks]:
@@ -115,9 +131,9 @@ def _splits(problem: Problem, guessed: int) -> Iterator[Blocks]:
         )
 
 
-def _spreading_prime(problem: Problem, wanted: int, means: Means) -> int:
+def _spreading_prime(problem: Problem, wanted: int, resources: Resources) -> int:
     """An odd prime near `wanted`, and if possible one under which the values differ."""
-    first = next_prime(max(wanted - means.random("classes").randrange(wanted // 8 + 1), 3))
+    first = next_prime(max(wanted - resources.random("classes").randrange(wanted // 8 + 1), 3))
     prime = first
     for _ in range(_PRIMES_TRIED):
         if _spreads(problem, prime):
@@ -126,8 +142,8 @@ def _spreading_prime(problem: Problem, wanted: int, means: Means) -> int:
     return first
 
 
-def _twins(
-    problem: Problem, layout: Layout, seconds: float, means: Means
+def _congruent_pairs(
+    problem: Problem, layout: Layout, seconds: float, resources: Resources
 ) -> Iterator[tuple[int, tuple[int, int]]]:
     """Odd numbers near the number of classes, each with two outer items that it makes alike."""
     left, right = (
@@ -143,7 +159,7 @@ def _twins(
     for step in range(tries):
         classes = layout.classes + (step + 1) // 2 * (2 if step % 2 else -2)
         if step % 256 == 0:
-            means.watch.pulse()
+            resources.monitor.tick()
         if every_gap % classes == 0:
             for pair, gap in gaps:
                 if gap % classes == 0 and gcd(move_of(problem, pair[0]), classes) == 1:
@@ -153,3 +169,22 @@ def _twins(
 def _spreads(problem: Problem, classes: int) -> bool:
     distinct = set(problem.values[:128])
     return 2 * len({value % classes for value in distinct}) >= min(len(distinct), classes)
+
+
+class _StreamMethod(Method):
+    def proof(self, problem: Problem, resources: Resources) -> Stage:
+        """The 4-SUM over every size, or over the one size asked for if that is faster."""
+        stages = [Stage(Stream.fitted(problem, resources))]
+        if problem.sizes is not None and resources.beta is None:
+            from lowmem._engines.by_size import exhaustive_by_size
+
+            stages += exhaustive_by_size(problem, resources)
+        return min(stages, key=resources.stage_seconds)
+
+    def resumable_engines(self) -> list[type[Engine]]:
+        from lowmem._engines.by_size import Overlapping, Windowed
+
+        return [Stream, Windowed, Overlapping]
+
+
+METHOD = _StreamMethod()

@@ -4,9 +4,9 @@ import re
 from array import array
 from dataclasses import dataclass, field
 
-from lowmem._amounts import MOST_VALUES, TOO_MANY_VALUES
 from lowmem._io.numbers import is_number
 from lowmem._io.source import on_line
+from lowmem._model.amounts import MOST_VALUES, TOO_MANY_VALUES
 
 _MISSING = re.compile(
     r"[-+]?(s?nan|inf|infinity|null|none|nil|n/?a|true|false)|#[A-Z/0]+[!?]|#N/A|#{3,}\Z", re.I

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
-from lowmem._amounts import quoted
-from lowmem._errors import InputError
 from lowmem._io.cells import Cells, is_label, listed, without_comment
 from lowmem._io.numbers import STYLES, Exact, Style, is_number, is_plain, readings
 from lowmem._io.source import Line, on_line
+from lowmem._model.amounts import quoted
+from lowmem._model.errors import InputError
 
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 _QUOTED = r'"[^"]*"|\'[^\' ,;]+\'(?!\d)'

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from lowmem._amounts import MOST_DIGITS, Amount, parse_amount, quoted
-from lowmem._errors import InputError
 from lowmem._io.source import on_line
+from lowmem._model.amounts import MOST_DIGITS, Amount, parse_amount, quoted
+from lowmem._model.errors import InputError
 
 Style = Literal["point", "comma"]
 STYLES: tuple[Style, ...] = ("point", "comma")

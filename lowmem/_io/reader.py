@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import IO
 
-from lowmem._amounts import Amount, common_scale, format_amount, scaled
-from lowmem._errors import InputError
 from lowmem._io.cells import Cells, is_comment
 from lowmem._io.delimited import ONE_COLUMN, declared_delimiter, delimiter_of, rows_of
 from lowmem._io.lists import opening_bracket, read_list
 from lowmem._io.numbers import Style, parse_column
 from lowmem._io.source import Line, encoding_of, lines_of, on_line, opened
 from lowmem._io.tables import EVERY_COLUMN, read_table
-from lowmem._record import record
+from lowmem._model.amounts import Amount, common_scale, format_amount, scaled
+from lowmem._model.errors import InputError
+from lowmem._model.record import record
 
 # Blank, an empty cell, a Markdown fence, or a comment as JSON editors write them.
 _NOTHING = re.compile(r'\s*+(?:""|```\w*|// .*)?\s*')

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, NamedTuple
 
-from lowmem._amounts import MOST_DIGITS
-from lowmem._errors import InputError
+from lowmem._model.amounts import MOST_DIGITS
+from lowmem._model.errors import InputError
 
 MOST_BYTES = 256 << 20
 TOO_BIG = f"larger than the limit of {MOST_BYTES >> 20} MiB"

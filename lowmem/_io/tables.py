@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from lowmem._amounts import quoted
-from lowmem._errors import InputError
 from lowmem._io.cells import Cells, is_comment, is_label, listed
 from lowmem._io.numbers import is_number
 from lowmem._io.source import on_line
+from lowmem._model.amounts import quoted
+from lowmem._model.errors import InputError
 
 EVERY_COLUMN = "all"
 _ROWS_JUDGED = 2000

@@ -5,11 +5,11 @@ import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
 
-from lowmem._amounts import quoted
-from lowmem._errors import InputError, import_extra
 from lowmem._io.numbers import Exact
 from lowmem._io.source import MOST_BYTES, TOO_BIG
 from lowmem._io.tables import Row
+from lowmem._model.amounts import quoted
+from lowmem._model.errors import InputError, import_extra
 
 
 def sheet_rows(stream: IO[bytes], name: str | None, notes: list[str]) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import os
 
-from lowmem._errors import InputError
+from lowmem._model.errors import InputError
 from lowmem._native._core import usable_kernels
 
 

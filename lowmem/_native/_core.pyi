@@ -2,7 +2,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 _Fingerprint = tuple[int, int, int, int, int]
 _Block = tuple[int, Iterable[tuple[int, _Fingerprint]], int, int]
-_Pulse = Callable[[int], None]
+_Tick = Callable[[int], None]
 
 FRACTION_BITS: int
 
@@ -28,7 +28,7 @@ class Selections:
 
 class Half:
     def __init__(
-        self, ring: Ring, leader: _Block, outer: _Block, inner: _Block, pulse: _Pulse, /
+        self, ring: Ring, sliding_item: _Block, outer: _Block, inner: _Block, tick: _Tick, /
     ) -> None: ...
     @property
     def entries(self) -> int: ...
@@ -47,7 +47,7 @@ class Join:
         guesses: tuple[int, int],
         origin: _Fingerprint,
         excess: tuple[int, int],
-        pulse: _Pulse,
+        tick: _Tick,
         emit: Callable[[list[int], list[int], list[int]], None],
         /,
     ) -> None: ...
@@ -66,16 +66,16 @@ class Walk:
     @property
     def bytes(self) -> int: ...
     def search(
-        self, seed: int, trials: int, pulse: _Pulse, emit: Callable[[int, int], None], /
+        self, seed: int, trials: int, tick: _Tick, emit: Callable[[int, int], None], /
     ) -> None: ...
 
 _Rows = Sequence[Sequence[float]]
 _Matrix = list[list[float]]
 
-def inner_products(xs: _Rows, ys: _Rows, pulse: _Pulse, /) -> _Matrix: ...
-def frame_and_dual(rows: _Rows, dimension: int, pulse: _Pulse, /) -> tuple[_Matrix, _Matrix]: ...
+def inner_products(xs: _Rows, ys: _Rows, tick: _Tick, /) -> _Matrix: ...
+def frame_and_dual(rows: _Rows, dimension: int, tick: _Tick, /) -> tuple[_Matrix, _Matrix]: ...
 def reduce(
-    rows: _Rows, block: int, effort: int, pulse: _Pulse, /
+    rows: _Rows, block: int, effort: int, tick: _Tick, /
 ) -> tuple[bool, _Matrix, _Matrix, int]:
     """Whether doubles sufficed, the transform, its transposed inverse, and the effort in ns."""
 
@@ -93,14 +93,14 @@ class Tree:
     def search_bytes(self) -> int: ...
     def sample_bytes(self, population: int, /) -> int: ...
     def sample(
-        self, squares: list[float], population: int, seed: int, pulse: _Pulse, /
+        self, squares: list[float], population: int, seed: int, tick: _Tick, /
     ) -> list[float]: ...
     def search(
         self,
         squares: list[float],
-        gates: Sequence[tuple[int, int]],
+        splits: Sequence[tuple[int, int]],
         units: tuple[int, int],
-        pulse: _Pulse,
+        tick: _Tick,
         emit: Callable[[list[int]], None],
         /,
     ) -> None: ...

@@ -1,1 +1,1 @@
-"""Turning a method into stages, and choosing the method."""
+"""The method `auto`: which rules, probes and exhaustive search a problem gets."""

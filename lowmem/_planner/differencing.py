@@ -2,12 +2,12 @@
 
 import heapq
 
-from lowmem._engines.base import Means, Watch
-from lowmem._planner.gaps import nearest_zero
-from lowmem._problem import Problem, Vector
+from lowmem._engines.base import Monitor, Resources
+from lowmem._model.problem import Problem, Vector
+from lowmem._planner.rules.gaps import nearest_zero
 
 
-def first_guess(problem: Problem, means: Means) -> Vector | None:
+def first_guess(problem: Problem, resources: Resources) -> Vector | None:
     """None if no guess is a solution."""
     if problem.digit_sum is not None:
         in_a = (len(problem) + problem.digit_sum) // 2
@@ -16,14 +16,14 @@ def first_guess(problem: Problem, means: Means) -> Vector | None:
         chosen = set(closest_of_size(problem.values, in_a, sum(problem.values) // 2))
         guesses = [tuple(1 if item in chosen else -1 for item in range(len(problem)))]
     else:
-        guesses = [_karmarkar_karp(problem, means.watch), _simple_guess(problem)]
+        guesses = [_karmarkar_karp(problem, resources.monitor), _simple_guess(problem)]
         if not problem.three_digit:
-            guesses += nearest_zero(problem, means)
+            guesses += nearest_zero(problem, resources)
     solutions = [problem.representative(guess) for guess in guesses if problem.accepts(guess)]
     return min(solutions, key=lambda solution: abs(problem.total(solution)), default=None)
 
 
-def _karmarkar_karp(problem: Problem, watch: Watch) -> Vector:
+def _karmarkar_karp(problem: Problem, monitor: Monitor) -> Vector:
     """Put the two largest on opposite sides and go on with their difference.
 
     A partition is the last difference. Where items may stay out, any difference will do.
@@ -39,7 +39,7 @@ def _karmarkar_karp(problem: Problem, watch: Watch) -> Vector:
         if least is None or second - first < least[0] or not problem.three_digit:
             least = (second - first, len(merges))
         if len(merges) % 4096 == 0:
-            watch.pulse()
+            monitor.tick()
     del merges[least[1] if least else 0 :]
     signs = [0] * len(problem)
     signs[merges[-1][0] if merges else 0] = 1

@@ -3,9 +3,11 @@
 import math
 
 from lowmem._engines.guessing import combinations, log2_choices
-from lowmem._problem import A_OR_B, Problem
+from lowmem._model.problem import A_OR_B, Problem
 
+# Solutions expected under the last ceiling. Fewer risk another search; more slow this one.
 _FEW = 10
+# Values sampled for an estimate. More are more accurate, and slower.
 _MANY = 4000
 
 

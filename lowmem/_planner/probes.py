@@ -3,53 +3,59 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lowmem._engines.base import Means, Stage
-from lowmem._planner import rules
+from lowmem._engines.base import Resources, Stage
+from lowmem._engines.lattice import method as lattice
+from lowmem._model.problem import A_OR_B, Problem
+from lowmem._model.substitution import Substitution
 from lowmem._planner.estimates import log2_solutions
-from lowmem._planner.named import MOST_LATTICE_VALUES
-from lowmem._planner.proofs import cheapest_plain, tuner_if_it_fits
-from lowmem._problem import A_OR_B, Problem
-from lowmem._substitution import Substitution
+from lowmem._planner.proofs import cheapest_direct, tuner_if_it_fits
+from lowmem._planner.rules.refutations import is_refuted
 
+# The first round's effort. More finds more at once, and delays a quick proof.
 _QUICK_SECONDS = 0.03
 _WHOLE_LATTICE = 100
 """Up to this many values, the lattice's own probes do better than subsamples."""
 _SHORT_FROM = 66
 """With fewer values, one reduction finds a short solution sooner."""
+# With 2^this solutions expected, a subsample is likely to hold one.
 _DENSE_BITS = 8
+# Larger subsamples hold more solutions, and take too long to reduce.
 _MOST_FREE = 110
+# The last takes days, so more would change nothing.
 _ROUNDS = 24
 
 
-def probes(problem: Problem, means: Means, proof_seconds: float) -> Iterator[Stage]:
+def probes(problem: Problem, resources: Resources, proof_seconds: float) -> Iterator[Stage]:
     """Rounds of doubling effort, while that stays small beside the proof."""
     if proof_seconds < 2 * _QUICK_SECONDS or (problem.three_digit and problem.sizes is not None):
         return
     dense = log2_solutions(problem) > _DENSE_BITS
-    rounds = _ROUNDS if dense or len(problem) > MOST_LATTICE_VALUES else 3
+    rounds = _ROUNDS if dense or len(problem) > lattice.MOST_VALUES else 3
     for number in range(rounds if len(problem) > _WHOLE_LATTICE else 1):
         effort = _QUICK_SECONDS * 2**number
         if effort > proof_seconds / (8 if number else 2):
             return
-        outlook = proof_seconds if effort > 0.2 and len(problem) > _WHOLE_LATTICE else 0
+        predicted_seconds = proof_seconds if effort > 0.2 and len(problem) > _WHOLE_LATTICE else 0
         if dense:
-            for stage in _on_subsample(problem, means, number, effort):
-                yield replace(stage, partial=True, outlook=outlook)
+            for stage in _on_subsample(problem, resources, number, effort):
+                yield replace(stage, partial=True, predicted_seconds=predicted_seconds)
         if len(problem) > _SHORT_FROM and (number or not dense):
-            for stage in _short_solutions(problem, means, number, effort):
-                yield replace(stage, outlook=outlook)
+            for stage in _short_solutions(problem, resources, number, effort):
+                yield replace(stage, predicted_seconds=predicted_seconds)
 
 
-def _on_subsample(problem: Problem, means: Means, number: int, effort: float) -> Iterator[Stage]:
+def _on_subsample(
+    problem: Problem, resources: Resources, number: int, effort: float
+) -> Iterator[Stage]:
     """The fewest items that should hold some solutions. The lattice does better with more."""
     from lowmem._planner.subsamples import subsample
 
     def sampled(count: int) -> tuple[Problem, Substitution]:
-        source = means.random("subsample", number) if number else None
-        substitution = subsample(problem, min(count, len(problem)), source, means)
+        source = resources.random("subsample", number) if number else None
+        substitution = subsample(problem, min(count, len(problem)), source, resources)
         return substitution.apply(problem), substitution
 
-    means = replace(means, seed=means.seed + number)
+    resources = replace(resources, seed=resources.seed + number)
     count, most = 28 if problem.three_digit else 40, min(len(problem) - 1, _MOST_FREE)
     wanted = 4 + min(number, 8)
     for _ in range(4):
@@ -58,35 +64,37 @@ def _on_subsample(problem: Problem, means: Means, number: int, effort: float) ->
         if lacking <= 0 or count >= most:
             break
         count = min(count + int(lacking / (1.5 if problem.three_digit else 0.9)) + 1, most)
-    if rules.is_refuted(small, means.watch):
+    if is_refuted(small, resources.monitor):
         return
-    plain = cheapest_plain(small, means)
-    seconds = means.stage_seconds(plain) / 2 ** min(max(log2_solutions(small), 0), 4)
+    plain = cheapest_direct(small, resources)
+    seconds = resources.stage_seconds(plain) / 2 ** min(max(log2_solutions(small), 0), 4)
     # Values may only look dense, as a Conway-Guy set does, and the lattice soon tells.
-    patience = 20 if len(problem) > _WHOLE_LATTICE else 4
-    if seconds <= effort and means.stage_seconds(plain) < patience * effort:
-        yield plain.beneath(substitution)
+    most_efforts = 20 if len(problem) > _WHOLE_LATTICE else 4
+    if seconds <= effort and resources.stage_seconds(plain) < most_efforts * effort:
+        yield plain.lifted_by(substitution)
     elif len(problem) > _WHOLE_LATTICE and lacking <= 0:
         small, substitution = sampled(
             min(count * 3 // 2 if problem.three_digit else count + 8, most)
         )
-        if tuner := tuner_if_it_fits(small, means):
+        if tuner := tuner_if_it_fits(small, resources):
             for stage in tuner.probes(effort=tuner.spent + 8 * effort):
-                yield stage.beneath(substitution)
+                yield stage.lifted_by(substitution)
             if tuner.seconds < 8 * effort:
-                yield Stage(tuner.best).beneath(substitution)
+                yield Stage(tuner.best).lifted_by(substitution)
 
 
-def _short_solutions(problem: Problem, means: Means, number: int, effort: float) -> Iterator[Stage]:
+def _short_solutions(
+    problem: Problem, resources: Resources, number: int, effort: float
+) -> Iterator[Stage]:
     """Algorithm 1, for a handful of items hidden among very many."""
     from lowmem._engines.by_size import Shuffled
 
     if A_OR_B in problem.kinds or problem.sizes is not None:
         return
     for size in range(2, 17):
-        engine = Shuffled.plan(problem, size, means)
-        seconds = means.seconds(engine.cost)
+        engine = Shuffled.fitted(problem, size, resources)
+        seconds = resources.seconds(engine.cost)
         if seconds > effort:
             return
         for trial in range(min(int(effort / seconds), 3)):
-            yield engine.trial(problem, means, 3 * number + trial)
+            yield engine.trial(problem, resources, 3 * number + trial)

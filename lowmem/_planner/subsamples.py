@@ -10,11 +10,12 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from lowmem._engines.base import Means, Watch, hold_briefly
+from lowmem._engines.base import Monitor, Resources, hold_briefly
+from lowmem._model.problem import A_OR_B, ANY_SIDE, Problem
+from lowmem._model.substitution import Group, Substitution
 from lowmem._planner.differencing import closest_of_size
-from lowmem._problem import A_OR_B, ANY_SIDE, Problem
-from lowmem._substitution import Group, Substitution
 
+# Pairing more values removes more bits, and takes longer to sort.
 _MOST_PAIRED = 1 << 16
 _BYTES_A_PAIRED = 450
 
@@ -25,16 +26,16 @@ class _Merged(NamedTuple):
 
 
 def subsample(
-    problem: Problem, count: int, source: random.Random | None, means: Means
+    problem: Problem, count: int, source: random.Random | None, resources: Resources
 ) -> Substitution:
     """`count` free items: the most promising, or with a `source` a random choice."""
     if problem.count_equation is not None:
         return _around_boundaries(problem, count, source)
     if problem.kinds == {A_OR_B}:
-        return _largest_differenced(problem, count, source, means.watch)
+        return _largest_differenced(problem, count, source, resources.monitor)
     if problem.kinds == {ANY_SIDE} and problem.low <= 0 <= problem.high:
-        return _neighbours_differenced(problem, count, source, means)
-    return _smallest_free(problem, count, source, means.watch)
+        return _neighbours_differenced(problem, count, source, resources)
+    return _smallest_free(problem, count, source, resources.monitor)
 
 
 def _difference(larger: _Merged, smaller: _Merged) -> _Merged:
@@ -43,11 +44,11 @@ def _difference(larger: _Merged, smaller: _Merged) -> _Merged:
 
 
 def _neighbours_differenced(
-    problem: Problem, count: int, source: random.Random | None, means: Means
+    problem: Problem, count: int, source: random.Random | None, resources: Resources
 ) -> Substitution:
     """Differences of neighbours in sorted order have about log2(n) bits fewer than the values."""
     modulus, each = problem.modulus, _BYTES_A_PAIRED + problem.reach[1].bit_length() // 4
-    taken = min(len(problem), _MOST_PAIRED, means.memory // each)
+    taken = min(len(problem), _MOST_PAIRED, resources.memory // each)
     positions: Sequence[int] = range(max(taken, count))
     if source:
         positions = source.sample(range(len(problem)), max(taken * 3 // 4, count))
@@ -55,10 +56,10 @@ def _neighbours_differenced(
     items = [
         _Merged(abs(v), ((i, -1 if v < 0 else 1),)) for i, v in zip(positions, values, strict=True)
     ]
-    hold_briefly(means.watch, taken * each)
+    hold_briefly(resources.monitor, taken * each)
     # Each level makes the answer twice as long, so there are no more than speed calls for.
     while len(items) >= 2 * count:
-        means.watch.pulse()
+        resources.monitor.tick()
         items.sort(key=attrgetter("size"))
         if items[count].size.bit_length() <= 1.2 * count:
             break
@@ -68,7 +69,7 @@ def _neighbours_differenced(
 
 
 def _largest_differenced(
-    problem: Problem, count: int, source: random.Random | None, watch: Watch
+    problem: Problem, count: int, source: random.Random | None, monitor: Monitor
 ) -> Substitution:
     """Karmarkar and Karp's differencing, stopped while `count` items are left."""
     groups = [[(item, -1 if value < 0 else 1)] for item, value in enumerate(problem.values)]
@@ -83,12 +84,12 @@ def _largest_differenced(
         groups[one] += [(position, -sign) for position, sign in groups[other]]
         groups[other] = []
         heapq.heappush(heap, (first - second, one))
-        watch.pulse()
+        monitor.tick()
     return Substitution((0,) * len(problem), tuple(tuple(groups[item]) for _, item in heap))
 
 
 def _smallest_free(
-    problem: Problem, count: int, source: random.Random | None, watch: Watch
+    problem: Problem, count: int, source: random.Random | None, monitor: Monitor
 ) -> Substitution:
     """The others, largest first, bring the target to the middle of what the free items reach."""
     values, digits = problem.values, problem.digits
@@ -107,7 +108,7 @@ def _smallest_free(
         missing -= base[item] * values[item]
     for seen, item in enumerate(reversed(order) if problem.modulus is None else ()):
         if seen % 4096 == 0:
-            watch.pulse()
+            monitor.tick()
         if item in taken or (source and source.random() < 0.02):
             continue
         for digit in digits[item][1:]:

@@ -1,1 +1,1 @@
-"""Running engines: threads, stopping, progress, the memory ledger, checkpoints and clusters."""
+"""Running engines: goals, stopping, progress, the memory budget, checkpoints and back ends."""

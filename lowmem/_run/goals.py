@@ -6,31 +6,34 @@ from dataclasses import replace
 
 import xxhash
 
+from lowmem._model.problem import Problem, Vector
 from lowmem._planner.differencing import first_guess
 from lowmem._planner.estimates import last_difference, size_is_searchable
-from lowmem._problem import Problem, Vector
-from lowmem._run.job import Aim, Objective
+from lowmem._run.job import Objective, SearchGoal
 from lowmem._run.runner import Ending, Runner
 from lowmem._run.state import Position
 
 # A search within a bound that yields this many solutions starts again with a tighter one.
-_CROWD = 64
+_RESTART_SOLUTIONS = 64
+# A digest and its slot in a set.
 _BYTES_A_REMEMBERED = 160
 
 
 def find(runner: Runner, problem: Problem) -> None:
     if runner.state.best is None:
-        runner.update(proved=_finish(runner.search(problem, Aim(1))) is not Ending.OUT_OF_TRIALS)
+        runner.update(
+            proved=_finish(runner.search(problem, SearchGoal(1))) is not Ending.OUT_OF_TRIALS
+        )
 
 
 def count(runner: Runner, problem: Problem, may_tabulate: bool) -> None:
     if may_tabulate and not runner.state.counted and runner.state.position.proof is None:
         from lowmem._planner.counting import count_by_table
 
-        if (total := count_by_table(problem, runner.means)) is not None:
+        if (total := count_by_table(problem, runner.resources)) is not None:
             runner.update(count=total, counted=True, method="bitset")
     if not runner.state.counted:
-        _finish(runner.search(problem, Aim(None, once_each=True)))
+        _finish(runner.search(problem, SearchGoal(None, once_each=True)))
     elif runner.state.count:
         find(runner, problem)
 
@@ -42,16 +45,18 @@ def list_all(runner: Runner, problem: Problem, probe_memory: int) -> Iterator[Ve
     """
     listed: set[int] = set()
     if room := probe_memory // _BYTES_A_REMEMBERED:
-        with closing(runner.search(problem, Aim(None, listing=True, probes_only=True))) as probes:
+        with closing(
+            runner.search(problem, SearchGoal(None, listing=True, probes_only=True))
+        ) as probes:
             for vector in probes:
                 if (digest := _digest(vector)) not in listed:
                     listed.add(digest)
-                    runner.means.watch.hold(_BYTES_A_REMEMBERED)
+                    runner.resources.monitor.hold(_BYTES_A_REMEMBERED)
                     yield vector
                     if len(listed) == room:
                         break
         runner.update(position=Position())
-    with closing(runner.search(problem, Aim(None, once_each=True, listing=True))) as proof:
+    with closing(runner.search(problem, SearchGoal(None, once_each=True, listing=True))) as proof:
         yield from (vector for vector in proof if not listed or _digest(vector) not in listed)
 
 
@@ -60,16 +65,16 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
 
     `by_size` says that the method is faster for a given size than for any size.
     """
-    aim = Aim(_CROWD, objective)
+    goal = SearchGoal(_RESTART_SOLUTIONS, objective)
     if objective == "difference" and runner.state.best is None:
-        runner.update(best=first_guess(problem, runner.means))
+        runner.update(best=first_guess(problem, runner.resources))
     if objective == "size":
         runner.update(floor=max(runner.state.floor, problem.sides))
     while True:
         state = runner.state
         top = len(problem) if objective == "size" else problem.high
         if state.best is not None:
-            top = aim.measure(problem, state.best) - 1
+            top = goal.measure(problem, state.best) - 1
         if state.floor > top:
             return
         ceiling = state.ceiling
@@ -81,7 +86,7 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
         runner.update(ceiling=ceiling)
 
         bounded = within(problem, objective, state.floor, ceiling)
-        ending = _finish(runner.search(bounded, replace(aim, floor=state.floor)))
+        ending = _finish(runner.search(bounded, replace(goal, floor=state.floor)))
         runner.update(
             floor=state.floor if ending is Ending.CUT else ceiling + 1,
             proved=state.proved and ending is not Ending.OUT_OF_TRIALS,
@@ -104,7 +109,7 @@ def _next_difference(problem: Problem, floor: int, top: int) -> int:
         return top
     last = last_difference(problem)
     loose = top >> 10
-    return loose if loose > _CROWD * last else min(last, top)
+    return loose if loose > _RESTART_SOLUTIONS * last else min(last, top)
 
 
 def _finish(search: Generator[Vector, None, Ending]) -> Ending:

@@ -5,19 +5,19 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from lowmem._engines.base import Search, Stage, Watch
-from lowmem._problem import Problem, Vector, size_of
-from lowmem._record import record
+from lowmem._engines.base import Monitor, Search, Stage
+from lowmem._model.problem import Problem, Vector, size_of
+from lowmem._model.record import record
 
 Objective = Literal["difference", "size"]
 
 
-class Enough(Exception):
+class StopTask(Exception):
     """Ends a task before its last unit."""
 
 
 @record
-class Aim:
+class SearchGoal:
     """What is wanted from one search of one problem."""
 
     quota: int | None
@@ -53,36 +53,36 @@ class Tally:
 class Job:
     problem: Problem
     stage: Stage
-    aim: Aim
+    goal: SearchGoal
 
     def run(
         self,
         search: Search,
         units: range,
-        watch: Watch,
+        monitor: Monitor,
         tally: Tally,
-        hand_over: Callable[[Vector], None],
+        deliver: Callable[[Vector], None],
     ) -> None:
-        problem, aim, substitution = self.problem, self.aim, self.stage.substitution
+        problem, goal, substitution = self.problem, self.goal, self.stage.substitution
 
-        def offer(candidate: Vector) -> None:
-            watch.pulse()
+        def propose(candidate: Vector) -> None:
+            monitor.tick()
             vector = substitution.lift(candidate) if substitution else candidate
             if not problem.accepts(vector):
                 return
             solution = problem.representative(vector)
-            if aim.once_each and solution is not vector:
+            if goal.once_each and solution is not vector:
                 return
-            if aim.listing:
-                hand_over(solution)
+            if goal.listing:
+                deliver(solution)
             tally.count += 1
-            tally.best = aim.better(problem, tally.best, solution)
-            at_floor = aim.objective and aim.measure(problem, solution) <= aim.floor
-            if at_floor or tally.count == aim.quota:
-                raise Enough
+            tally.best = goal.better(problem, tally.best, solution)
+            at_floor = goal.objective and goal.measure(problem, solution) <= goal.floor
+            if at_floor or tally.count == goal.quota:
+                raise StopTask
 
-        with suppress(Enough):
-            search(units, watch, offer)
+        with suppress(StopTask):
+            search(units, monitor, propose)
             tally.finished = True
 
 
@@ -94,13 +94,13 @@ class Task(Protocol):
         """Wait for the end, calling `idle` often, and yield the solutions if they are listed."""
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     """The workers on one job."""
 
     task_seconds: float
 
     @property
-    def lanes(self) -> int:
+    def concurrency(self) -> int:
         """How many tasks run at once."""
 
     @property
@@ -110,4 +110,4 @@ class Crew(Protocol):
     def submit(self, units: range) -> Task: ...
 
 
-Hire = Callable[[Job], AbstractContextManager[Crew]]
+PoolFactory = Callable[[Job], AbstractContextManager[WorkerPool]]

@@ -9,43 +9,30 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from lowmem._engines.base import Means
-from lowmem._errors import InputError, UnsupportedError
-from lowmem._instance import OPTIMISING, Instance
-from lowmem._options import MONTE_CARLO, Settings
-from lowmem._planner.methods import stages_of
-from lowmem._problem import Problem, Vector, size_of
-from lowmem._result import Progress, Result, Stats, StopReason
-from lowmem._run import goals, machine
-from lowmem._run.job import Hire, Objective
-from lowmem._run.ledger import Account, Ledger
-from lowmem._run.runner import Method, Runner
+from lowmem._engines.registry import proves_none
+from lowmem._model.errors import InputError, UnsupportedError
+from lowmem._model.instance import OPTIMISING, Instance
+from lowmem._model.problem import Problem, Vector, size_of
+from lowmem._model.result import Progress, Result, Stats, StopReason
+from lowmem._planner.auto import stages_of
+from lowmem._run import goals
+from lowmem._run.backends.threads import thread_pool
+from lowmem._run.job import Objective, PoolFactory
+from lowmem._run.runner import Runner, StagesFor
+from lowmem._run.settings import Settings, planning_resources
 from lowmem._run.state import State
-from lowmem._run.threads import on_threads
+from lowmem._run.usage import Allocation, UsageTracker
 
 if TYPE_CHECKING:
-    from lowmem._run.recorder import Recorder
+    from lowmem._run.checkpoint.recorder import Recorder
 
+# More frequent reports look smoother, and cost the caller's time.
 _PROGRESS_SECONDS = 0.1
 
 
 class _Stopped(Exception):
     def __init__(self, reason: StopReason) -> None:
         self.reason = reason
-
-
-def planning_means(settings: Settings) -> Means:
-    """With the machine's defaults filled in, and a watch that never stops anything."""
-    memory = settings.memory or machine.default_memory()
-    return Means(
-        memory=memory,
-        threads=settings.threads or machine.default_threads(),
-        seed=settings.seed,
-        watch=Account(Ledger(memory), lambda: None),
-        beta=settings.beta,
-        memory_given=settings.memory is not None,
-        miss_probability=settings.miss_probability,
-    )
 
 
 class Run:
@@ -57,10 +44,10 @@ class Run:
         *,
         counting: bool = False,
         listing: bool = False,
-        method: Method | None = None,
+        stages_for: StagesFor | None = None,
     ) -> None:
         question = instance.question
-        if settings.method in MONTE_CARLO and (counting or listing or question.smallest):
+        if not proves_none(settings.method) and (counting or listing or question.smallest):
             raise UnsupportedError(
                 f"the method {settings.method} is not exhaustive, so it cannot count, list or "
                 "prove a smallest solution"
@@ -76,15 +63,19 @@ class Run:
         self._listed = 0
         self._recorder: Recorder | None = None
         self._next_progress = 0.0
-        means = planning_means(settings)
-        self._ledger = Ledger(means.memory)
+        resources = planning_resources(settings)
+        self._usage = UsageTracker(resources.memory)
         self._probe_memory = 0
         if listing and settings.method in ("auto", "lattice"):
-            self._probe_memory = min(means.memory // 8, 16 << 20)
-        watch = Account(self._ledger, self._check)
-        means = replace(means, memory=means.memory - self._probe_memory, watch=watch)
-        hire: Hire = partial(on_threads, ledger=self._ledger, means=means)
-        self._runner = Runner(method or partial(stages_of, settings.method), means, hire, State())
+            self._probe_memory = min(resources.memory // 8, 16 << 20)
+        monitor = Allocation(self._usage, self._check)
+        resources = replace(
+            resources, memory=resources.memory - self._probe_memory, monitor=monitor
+        )
+        open_pool: PoolFactory = partial(thread_pool, usage=self._usage, resources=resources)
+        self._runner = Runner(
+            stages_for or partial(stages_of, settings.method), resources, open_pool, State()
+        )
         self._runner.on_stage = self._report
 
     def execute(self, limit: int | None = None) -> Generator[Vector, None, None]:
@@ -97,8 +88,8 @@ class Run:
                     if self._settings.cluster is not None:
                         stack.enter_context(self._on_cluster())
                     if self._recorder is not None:
-                        self._recorder.plan_as_before()
-                    solutions = stack.enter_context(closing(self._pursue()))
+                        self._recorder.restore_resources()
+                    solutions = stack.enter_context(closing(self._run_goal()))
                     for solution in islice(solutions, limit):
                         self._listed += 1
                         self._runner.update(best=self._runner.state.best or solution)
@@ -129,18 +120,18 @@ class Run:
             question=self._instance.question,
             stats=Stats(
                 seconds=time.monotonic() - self._began,
-                peak_bytes=self._ledger.peak_bytes,
-                work=self._ledger.work,
-                table_entries=self._ledger.table_entries,
+                peak_bytes=self._usage.peak_bytes,
+                work=self._usage.work,
+                table_entries=self._usage.table_entries,
                 beta=state.beta,
-                threads=self._runner.lanes,
+                threads=self._runner.concurrency,
             ),
         )
 
     @contextmanager
     def _saving(self, path: str | os.PathLike[str]) -> Iterator[None]:
-        from lowmem._run.checkpoint import Checkpoint
-        from lowmem._run.recorder import Recorder, identity
+        from lowmem._run.checkpoint.file import Checkpoint
+        from lowmem._run.checkpoint.recorder import Recorder, identity
 
         runner = self._runner
         with Checkpoint(
@@ -157,17 +148,19 @@ class Run:
 
     @contextmanager
     def _on_cluster(self) -> Iterator[None]:
-        from lowmem._run.cluster import connected
+        from lowmem._run.backends.cluster import connected
 
         runner = self._runner
-        with connected(self._settings.cluster, runner.means, self._ledger, self._report) as cluster:
-            runner.means, runner.hire = cluster.means, cluster.hire
+        with connected(
+            self._settings.cluster, runner.resources, self._usage, self._report
+        ) as cluster:
+            runner.resources, runner.open_pool = cluster.resources, cluster.open_pool
             yield
 
     def _claims_more(self) -> bool:
         return bool(self._objective or self._counting or self._listing)
 
-    def _pursue(self) -> Generator[Vector, None, None]:
+    def _run_goal(self) -> Generator[Vector, None, None]:
         runner, problem = self._runner, self._instance.problem
         if self._objective:
             by_size = self._settings.method != "heap" and self._settings.beta is None
@@ -212,7 +205,7 @@ class Run:
         self._next_progress = now + _PROGRESS_SECONDS
         if self._settings.progress is None:
             return
-        done, remaining = self._runner.outlook()
+        done, remaining = self._runner.progress()
         least = self._measure()
         is_amount = least is not None and self._objective == "difference"
         self._settings.progress(
@@ -221,7 +214,7 @@ class Run:
                 done=done,
                 seconds=now - self._began,
                 remaining_seconds=remaining,
-                work=self._ledger.work,
+                work=self._usage.work,
                 best=self._instance.amount(least or 0) if is_amount else least,
                 warning=warning,
             )

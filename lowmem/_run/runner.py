@@ -7,13 +7,13 @@ from dataclasses import replace
 from enum import Enum, auto
 from itertools import islice
 
-from lowmem._engines.base import Engine, Means, Stage
-from lowmem._problem import Problem, Vector
-from lowmem._run.job import Aim, Crew, Hire, Job, Task
-from lowmem._run.plans import stage_from_json
+from lowmem._engines.base import Engine, Resources, Stage
+from lowmem._model.problem import Problem, Vector
+from lowmem._run.checkpoint.stages import stage_from_json
+from lowmem._run.job import Job, PoolFactory, SearchGoal, Task, WorkerPool
 from lowmem._run.state import Position, State
 
-Method = Callable[[Problem, Means], Iterator[Stage]]
+StagesFor = Callable[[Problem, Resources], Iterator[Stage]]
 
 
 class Ending(Enum):
@@ -21,70 +21,74 @@ class Ending(Enum):
     """An exhaustive engine finished every unit."""
     OUT_OF_TRIALS = auto()
     CUT = auto()
-    """The aim was met first."""
+    """The goal was met first."""
 
 
 class Runner:
-    def __init__(self, method: Method, means: Means, hire: Hire, state: State) -> None:
-        self.means, self.state = means, state
-        self.lanes = 1
+    def __init__(
+        self, stages_for: StagesFor, resources: Resources, open_pool: PoolFactory, state: State
+    ) -> None:
+        self.resources, self.state = resources, state
+        self.concurrency = 1
         self.on_stage: Callable[[], None] = lambda: None
-        self.method, self.hire = method, hire
+        self.stages_for, self.open_pool = stages_for, open_pool
         self._stage: Stage | None = None
         self._stage_began = (0.0, 0)
 
     def update(self, **changes: object) -> None:
         self.state = replace(self.state, **changes)  # type: ignore[arg-type]
 
-    def outlook(self) -> tuple[float, float | None]:
+    def progress(self) -> tuple[float, float | None]:
         """The finished share of the stage in hand, and the seconds left if nothing is found."""
         if self._stage is None:
             return 0.0, None
         engine, unit = self._stage.engine, self.state.position.unit
         done = unit / engine.units
-        if self._stage.outlook is not None or not self._stage.exhaustive:
-            return done, self._stage.outlook
+        if self._stage.predicted_seconds is not None or not self._stage.exhaustive:
+            return done, self._stage.predicted_seconds
         began, first_unit = self._stage_began
         elapsed, advance = time.monotonic() - began, (unit - first_unit) / engine.units
         measured = elapsed > 1 and advance > 1e-100
-        whole = elapsed / advance if measured else engine.cost.seconds_on(self.lanes)
+        whole = elapsed / advance if measured else engine.cost.seconds_on(self.concurrency)
         return done, whole * (1 - done)
 
-    def search(self, problem: Problem, aim: Aim) -> Generator[Vector, None, Ending]:
+    def search(self, problem: Problem, goal: SearchGoal) -> Generator[Vector, None, Ending]:
         """From the state's position. The caller resets that once it has recorded the ending."""
         start, best = self.state.position, self.state.best
         ending = Ending.OUT_OF_TRIALS
-        for number, stage in self._stages(problem, aim, start):
+        for number, stage in self._stages(problem, goal, start):
             engine = stage.engine
-            if stage.exhaustive and aim.probes_only:
+            if stage.exhaustive and goal.probes_only:
                 break
-            if not self.means.fits(engine.cost):
-                raise self.means.too_small("this search", engine.cost.bytes_on(1))
+            if not self.resources.fits(engine.cost):
+                raise self.resources.too_small("this search", engine.cost.bytes_on(1))
             resumes = number == start.stage_number and stage.exhaustive == (start.proof is not None)
             unit = start.unit if resumes else 0
             position = Position(number, unit, stage if stage.exhaustive else None)
             self.update(position=position, method=engine.method, beta=engine.beta)
-            if not (yield from self._run(Job(problem, stage, aim))):
+            if not (yield from self._run(Job(problem, stage, goal))):
                 return Ending.CUT
             if stage.exhaustive:
                 ending = Ending.EXHAUSTED
-            elif aim.objective and self.state.best != best:
+            elif goal.objective and self.state.best != best:
                 return Ending.CUT
         return ending
 
-    def _stages(self, problem: Problem, aim: Aim, start: Position) -> Iterator[tuple[int, Stage]]:
+    def _stages(
+        self, problem: Problem, goal: SearchGoal, start: Position
+    ) -> Iterator[tuple[int, Stage]]:
         number = start.stage_number
         proof = (
             stage_from_json(start.proof, problem) if isinstance(start.proof, dict) else start.proof
         )
         if proof is None:
-            stages = self.method(problem, replace(self.means, proof_only=aim.once_each))
+            stages = self.stages_for(problem, replace(self.resources, proof_only=goal.once_each))
             for number, stage in enumerate(stages):
-                stage = replace(stage, engine=stage.engine.refined(self.means))
+                stage = replace(stage, engine=stage.engine.refined(self.resources))
                 if stage.exhaustive:
                     proof = stage
                     break
-                self.means.watch.pulse()
+                self.resources.monitor.tick()
                 if number >= start.stage_number:
                     yield number, stage
         while proof is not None:
@@ -94,33 +98,33 @@ class Runner:
 
     def _run(self, job: Job) -> Generator[Vector, None, bool]:
         """Whether every unit was searched. Tasks count in order, so timing changes no answer."""
-        engine, aim, found = job.stage.engine, job.aim, 0
+        engine, goal, found = job.stage.engine, job.goal, 0
         tasks: deque[Task] = deque()
         self._stage = job.stage
-        self.lanes = engine.cost.threads_within(self.means.memory, self.means.threads)
+        self.concurrency = engine.cost.threads_within(self.resources.memory, self.resources.threads)
         self._stage_began = (time.monotonic(), self.state.position.unit)
         self.on_stage()
         try:
-            with self.hire(job) as crew:
+            with self.open_pool(job) as pool:
                 self._stage_began = (time.monotonic(), self.state.position.unit)
-                pending = _task_ranges(engine, self.state.position.unit, crew)
+                pending = _task_ranges(engine, self.state.position.unit, pool)
                 while True:
                     tasks.extend(
-                        map(crew.submit, islice(pending, max(crew.window - len(tasks), 0)))
+                        map(pool.submit, islice(pending, max(pool.window - len(tasks), 0)))
                     )
-                    self.lanes = crew.lanes
+                    self.concurrency = pool.concurrency
                     if not tasks:
                         return self.state.position.unit == engine.units
                     task = tasks[0]
-                    yield from task.follow(self.means.watch.pulse)
+                    yield from task.follow(self.resources.monitor.tick)
                     self._record(job, task)
                     found += tasks.popleft().tally.count
-                    if not task.tally.finished or (aim.quota and found >= aim.quota):
+                    if not task.tally.finished or (goal.quota and found >= goal.quota):
                         return False
         except BaseException:
             # The counts of unfinished tasks are dropped, but a checked solution stays one.
             for task in tasks:
-                self.update(best=aim.better(job.problem, self.state.best, task.tally.best))
+                self.update(best=goal.better(job.problem, self.state.best, task.tally.best))
             raise
         finally:
             self._stage = None
@@ -130,21 +134,21 @@ class Runner:
         if task.units.start != state.position.unit:
             raise RuntimeError("a task was accounted for out of turn")
         self.update(
-            best=job.aim.better(job.problem, state.best, tally.best),
-            count=state.count + (tally.count if tally.finished and job.aim.once_each else 0),
+            best=job.goal.better(job.problem, state.best, tally.best),
+            count=state.count + (tally.count if tally.finished and job.goal.once_each else 0),
             position=replace(state.position, unit=task.units.stop)
             if tally.finished
             else state.position,
         )
 
 
-def _task_ranges(engine: Engine, first: int, crew: Crew) -> Iterator[range]:
+def _task_ranges(engine: Engine, first: int, pool: WorkerPool) -> Iterator[range]:
     """Sized by prediction, not by the clock, so that a seed repeats."""
     units, size = engine.units, 1
     if units < 1e100:
-        tasks = engine.cost.seconds / crew.task_seconds
+        tasks = engine.cost.seconds / pool.task_seconds
         if tasks > 0.1:
-            tasks = max(tasks, 4 * crew.lanes if crew.lanes > 1 else 1)
+            tasks = max(tasks, 4 * pool.concurrency if pool.concurrency > 1 else 1)
         size = max(int(units / max(tasks, 1)), 1)
     for start in range(first, units, size):
         yield range(start, min(start + size, units))

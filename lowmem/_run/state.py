@@ -3,8 +3,8 @@
 from typing import Any
 
 from lowmem._engines.base import Stage
-from lowmem._problem import Vector
-from lowmem._record import record
+from lowmem._model.problem import Vector
+from lowmem._model.record import record
 
 
 @record
@@ -17,7 +17,7 @@ class Position:
     proof: Stage | dict[str, Any] | None = None
     """The stage itself, or its stored form, if it is exhaustive.
 
-    Its units would mean nothing under another plan.
+    Its units would mean nothing under another layout.
     """
 
 

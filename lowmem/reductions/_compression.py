@@ -13,6 +13,8 @@ class Compression:
     equal, so a match must be re-checked on the original values.
     """
 
+    __module__ = "lowmem.reductions"
+
     prime: int
     multiplier: int
 

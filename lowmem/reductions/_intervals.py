@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from lowmem._errors import InputError
+from lowmem._model.errors import InputError
 
 
 def shrink_interval(values: Iterable[int], low: int, high: int) -> tuple[list[int], range]:

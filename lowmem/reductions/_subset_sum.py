@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from lowmem._errors import InputError
+from lowmem._model.errors import InputError
 
 
 def subset_sum_to_equal_sums(values: Sequence[int], target: int) -> list[int]:

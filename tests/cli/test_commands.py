@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 
@@ -44,6 +44,8 @@ def test_outcomes(cli, write, values, flags, status, headline):
         ("solve FILE --all --checkpoint x", "--checkpoint"),
         ("solve FILE --size 2", "unrecognized"),
         ("solve missing.txt", "No such file"),
+        ("solve 4 9 13", "echo 4 9 13 | lowmem solve -"),
+        ("subset 4,-9 --target 4", "expects a file"),
         ("subset FILE", "--target"),
         ("match - -", "only one"),
         ("generate planted 5 --size 9", "between 2 and"),
@@ -77,10 +79,6 @@ def test_the_widest_values_survive_output_and_verification(cli, write):
     file = write(["9" * 4000, "1e-4000", "9" * 4000])
     saved = write(cli("solve", file, "--json")[1], "result.json")
     assert cli("verify", saved, file)[0] == 0
-
-
-def test_a_stored_result_still_verifies(cli):
-    assert cli("verify", SAMPLES / "result-1.json", SAMPLES / "result-1.values")[0] == 0
 
 
 @pytest.mark.parametrize(

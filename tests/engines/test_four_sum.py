@@ -8,13 +8,12 @@ from itertools import product
 import pytest
 
 import lowmem
+from lowmem._api.generate import conway_guy, planted_values, random_values
 from lowmem._engines import stream
 from lowmem._engines.by_size import Overlapping, Windowed
 from lowmem._engines.stream import Stream
-from lowmem._generate import conway_guy, planted_values, random_values
-from lowmem._instance import Instance, ask
-from lowmem._options import settings_from
-from lowmem._run.run import planning_means
+from lowmem._model.instance import Instance, ask
+from lowmem._run.settings import planning_resources, settings_from
 
 
 def halves_that_meet(values, target):
@@ -39,7 +38,7 @@ def listed(values, **options):
 def planned(values, size=None, **options):
     problem = Instance(ask("solve"), values).problem
     sizes = size and range(size, size + 1)
-    return problem.__class__(**vars(problem) | {"sizes": sizes}), planning_means(
+    return problem.__class__(**vars(problem) | {"sizes": sizes}), planning_resources(
         settings_from(options)
     )
 
@@ -69,30 +68,32 @@ def test_ranges_and_moduli_agree_with_the_heap(question, memory):
     ("kind", "count", "bits", "target"),
     [("solve", 30, 38, 0), ("solve", 31, 40, 9), ("subset", 46, 37, 2**41)],
 )
-def test_leaders_lose_nothing(kernel, kind, count, bits, target, monkeypatch):
+def test_sliding_items_lose_nothing(kernel, kind, count, bits, target, monkeypatch):
     def found():
         listing = lowmem.solutions(
             random_values(count, bits), kind=kind, target=target, method="stream"
         )
         return sorted((each.a, each.b) for each in listing)
 
-    led, refined = [], Stream.refined
-    monkeypatch.setattr(Stream, "refined", lambda *given: led.append(refined(*given)) or led[-1])
-    with_leaders = found()
-    assert led[0].layout.leaders
-    monkeypatch.setattr(stream, "_LED_ENTRIES", 2**60)
-    assert with_leaders == found() != []
+    sliding, refined = [], Stream.refined
+    monkeypatch.setattr(
+        Stream, "refined", lambda *given: sliding.append(refined(*given)) or sliding[-1]
+    )
+    with_sliding = found()
+    assert sliding[0].layout.sliding_items
+    monkeypatch.setattr(stream, "_LEAST_SLIDING_ENTRIES", 2**60)
+    assert with_sliding == found() != []
 
 
 def test_a_class_holds_the_same_solutions_whatever_came_before(kernel):
     """Parts and their filters are kept from one class to the next."""
-    problem, means = planned(random_values(30, 35), threads=1)
-    engine = Stream.plan(problem, means).refined(means)
-    assert engine.layout.leaders
-    search, in_one_go, in_pieces = engine.prepare(means.watch), [], []
-    search(range(40), means.watch, in_one_go.append)
+    problem, resources = planned(random_values(30, 35), threads=1)
+    engine = Stream.fitted(problem, resources).refined(resources)
+    assert engine.layout.sliding_items
+    search, in_one_go, in_pieces = engine.prepare(resources.monitor), [], []
+    search(range(40), resources.monitor, in_one_go.append)
     for units in (range(7, 9), range(3), range(9, 40), *(range(u, u + 1) for u in (6, 4, 5, 3))):
-        search(units, means.watch, in_pieces.append)
+        search(units, resources.monitor, in_pieces.append)
     assert sorted(in_one_go) == sorted(in_pieces)
     assert len(set(in_one_go)) > 50
 
@@ -114,7 +115,7 @@ def test_structured_values_keep_the_budget(values, target):
 
 def test_values_that_no_small_prime_separates_are_compressed():
     values = [value * math.factorial(400) for value in planted_values(24, 17, 50)]
-    assert Stream.plan(*planned(values)).compressed
+    assert Stream.fitted(*planned(values)).compressed
     assert lowmem.solve(values, method="stream").status == "found"
 
 
@@ -139,14 +140,14 @@ def test_a_search_by_size_offers_each_solution_once(engine, count, size, memory)
     if engine is Overlapping and size > 5:
         size -= 6
     values = random.Random(size).choices(range(1, 60), k=count)
-    problem, means = planned(values, size, memory=memory)
-    offered, step = [], engine.plan(problem, size, means)
+    problem, resources = planned(values, size, memory=memory)
+    proposed, step = [], engine.fitted(problem, size, resources)
     while step is not None:
-        step.prepare(means.watch)(range(step.units), means.watch, offered.append)
-        means.watch.release()
+        step.prepare(resources.monitor)(range(step.units), resources.monitor, proposed.append)
+        resources.monitor.release()
         step = step.following()
     halves = [x for x in halves_that_meet(values, 0) if count - x.count(0) == size]
-    assert sorted(offered) == sorted(halves + [tuple(-d for d in x) for x in halves])
+    assert sorted(proposed) == sorted(halves + [tuple(-d for d in x) for x in halves])
 
 
 def test_smallest_among_many_values():
@@ -181,10 +182,10 @@ def test_a_refusal_names_the_least_budget_that_would_do(method):
 @pytest.mark.parametrize("count", [16, 23, 30])
 def test_no_plan_holds_more_than_it_predicts(count):
     for kib in (11, 12, 20, 50, 128, 300, 1000, 3000):
-        problem, means = planned(random_values(count), memory=f"{kib}K", threads=1)
-        engine = Stream.plan(problem, means)
-        engine.prepare(means.watch)(range(1), means.watch, lambda _: None)
-        assert means.watch._ledger.peak_bytes <= engine.cost.bytes_on(1) <= kib * 1024
+        problem, resources = planned(random_values(count), memory=f"{kib}K", threads=1)
+        engine = Stream.fitted(problem, resources)
+        engine.prepare(resources.monitor)(range(1), resources.monitor, lambda _: None)
+        assert resources.monitor._usage.peak_bytes <= engine.cost.bytes_on(1) <= kib * 1024
 
 
 def test_a_size_near_the_number_of_values():

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lowmem
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 
 tables = st.lists(st.integers(-5, 5), max_size=5)
 

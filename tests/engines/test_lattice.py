@@ -11,12 +11,11 @@ from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
 import lowmem
+from lowmem._api.generate import conway_guy, planted_values, random_values
 from lowmem._engines.lattice import enumeration, reduction, tuning
 from lowmem._engines.lattice.geometry import SINGLE
-from lowmem._generate import conway_guy, planted_values, random_values
-from lowmem._instance import Instance, ask
-from lowmem._options import settings_from
-from lowmem._run.run import planning_means
+from lowmem._model.instance import Instance, ask
+from lowmem._run.settings import planning_resources, settings_from
 
 
 def instance(source):
@@ -76,7 +75,7 @@ def test_units_divide_the_tree_exactly(kernel, monkeypatch):
     for name, small in (("_NODES_A_UNIT", 64), ("_NODES_A_SHARE", 2), ("_MOST_SHARES", 5)):
         monkeypatch.setattr(tuning, name, small)
     problem = Instance(ask("solve"), values).problem
-    assert len(tuning.Tuner(problem, planning_means(settings_from({}))).best.gates) > 2
+    assert len(tuning.BasisTuner(problem, planning_resources(settings_from({}))).best.splits) > 2
     assert lowmem.solve(values, count=True, method="lattice", threads=3).count == expected > 20
 
 
@@ -89,7 +88,7 @@ def test_the_bounds_hold_in_exact_arithmetic(seed):
     signs = [source.choice([1, -1]) for _ in values]
     target = sum(map(int.__mul__, signs, values))
     problem = Instance(ask("solve", target=target), values).problem
-    geometry = reduction.reduced(problem, planning_means(settings_from({})).watch)
+    geometry = reduction.reduced(problem, planning_resources(settings_from({})).monitor)
     basis = DomainMatrix.from_list([row[:-1] for row in geometry.coset.basis], QQ)
     away = [[s - o] for s, o in zip(signs, geometry.coset.offset, strict=False)]
     gram = basis * basis.transpose()
@@ -124,8 +123,8 @@ def test_a_transform_that_loses_points_is_refused(monkeypatch):
 def test_a_transform_is_applied_exactly(bits):
     rows = [[(1 << bits) - 1, (1 << bits) - 3, 1 - (1 << bits)], [(1 << bits) - 5] * 3]
     expected = [[sum(map(int.__mul__, x, y)) for y in rows] for x in rows]
-    watch = planning_means(settings_from({})).watch
-    assert reduction._inner_products(rows, rows, watch) == expected
+    monitor = planning_resources(settings_from({})).monitor
+    assert reduction._inner_products(rows, rows, monitor) == expected
 
 
 def test_a_tight_budget_narrows_the_vectors():

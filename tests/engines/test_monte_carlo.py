@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import lowmem
 from lowmem import paper
+from lowmem._api.generate import planted_values, random_values
 from lowmem._engines.polyspace import nth_subset
-from lowmem._generate import planted_values, random_values
 from lowmem._native import _core
 
 words = st.integers(0, 2**64 - 1)

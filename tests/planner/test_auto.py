@@ -4,7 +4,7 @@ import oracle
 import pytest
 
 import lowmem
-from lowmem._generate import planted_values, random_values
+from lowmem._api.generate import planted_values, random_values
 
 CENTS = [random.Random(item).randint(100, 500_000) for item in range(2000)]
 SOME = sum(CENTS[::3])

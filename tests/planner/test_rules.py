@@ -8,11 +8,10 @@ from itertools import product
 import pytest
 
 import lowmem
-from lowmem._generate import random_values
-from lowmem._instance import Instance, ask
-from lowmem._options import settings_from
-from lowmem._planner import gaps
-from lowmem._run.run import planning_means
+from lowmem._api.generate import random_values
+from lowmem._model.instance import Instance, ask
+from lowmem._planner.rules import gaps
+from lowmem._run.settings import planning_resources, settings_from
 
 EVEN = [2 * value for value in random_values(300, 80)]
 SUPERINCREASING = [3**power for power in range(300)]
@@ -51,7 +50,7 @@ def test_a_target_in_a_gap_is_refuted():
 
 @pytest.mark.parametrize("memory", [8000, 30_000, None])
 def test_no_sum_lies_in_a_gap(memory):
-    means, refuted = planning_means(settings_from({"memory": memory})), 0
+    resources, refuted = planning_resources(settings_from({"memory": memory})), 0
     for seed in range(60):
         source = random.Random(seed)
         values = [source.choice([0, 40, -70, 900]) + source.randrange(9) for _ in range(6)]
@@ -59,7 +58,7 @@ def test_no_sum_lies_in_a_gap(memory):
         sums = {problem.total(vector) for vector in product(*problem.digits)}
         for total in source.sample(sorted(sums), min(len(sums), 8)):
             for target in (total, total + source.randrange(-400, 400)):
-                if gaps.is_in_gap(replace(problem, low=target, high=target), means):
+                if gaps.is_in_gap(replace(problem, low=target, high=target), resources):
                     assert target not in sums
                     refuted += 1
     assert refuted > 10

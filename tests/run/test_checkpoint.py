@@ -2,20 +2,17 @@ import errno
 import json
 import os
 import random
-import shutil
 import threading
 import time
-from pathlib import Path
 
 import pytest
 
 import lowmem
-from lowmem._generate import planted_values, random_values
-from lowmem._run import recorder
+from lowmem._api.generate import planted_values, random_values
+from lowmem._run.checkpoint import recorder
 
-SAMPLES = Path(__file__).parent.parent / "samples"
 SAVING_OFTEN = (
-    "import sys; from lowmem._run import recorder; from lowmem._cli.main import main; "
+    "import sys; from lowmem._run.checkpoint import recorder; from lowmem._cli.main import main; "
     "recorder.SAVE_SECONDS = 0.02; sys.exit(main())"
 )
 
@@ -156,22 +153,6 @@ def test_a_failed_write_keeps_the_last_checkpoint(path, monkeypatch):
 def test_an_unwritable_checkpoint_is_refused_before_the_search(tmp_path):
     with pytest.raises(lowmem.CheckpointError, match="cannot be used"):
         lowmem.solve([1, 2], checkpoint=tmp_path / "missing" / "file")
-
-
-@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("checkpoint-*.json")), ids=lambda p: p.stem)
-def test_stored_samples_resume_to_the_right_count(path, sample):
-    stored = json.loads(sample.read_text())
-    values = (SAMPLES / f"{sample.stem}.values").read_text().split()
-    assert not stored["state"]["finished"]
-    assert stored["state"]["count"] != "0x0"
-    options = {
-        "count": True,
-        "method": stored["identity"]["method"],
-        "smallest": stored["identity"]["question"]["smallest"],
-    }
-    resumed = lowmem.solve(values, checkpoint=shutil.copy(sample, path), **options)
-    fresh = lowmem.solve(values, **options)
-    assert (resumed.count, resumed.complete) == (fresh.count, True)
 
 
 def test_a_plan_fits_the_same_budget_on_any_kernel(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 
 import lowmem
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 
 LOCAL = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 DASK = "import sys, lowmem; from dask.__main__ import main; {}; sys.exit(main())"
@@ -94,7 +94,7 @@ def test_questions_run_on_a_borrowed_client(cluster, tmp_path):
 def test_a_lost_scheduler_is_an_error_with_the_checkpoint_intact(
     cluster, tmp_path, fate, monkeypatch
 ):
-    monkeypatch.setattr("lowmem._run.cluster._SILENCE_SECONDS", 3)
+    monkeypatch.setattr("lowmem._run.backends.cluster._SILENCE_SECONDS", 3)
     cluster.workers(1)
     progress, _ = once_under_way(lambda: cluster.scheduler.send_signal(fate))
     options = {

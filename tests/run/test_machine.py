@@ -5,7 +5,7 @@ import resource
 import pytest
 
 import lowmem
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 from lowmem._run import machine
 
 MIB = 1 << 20

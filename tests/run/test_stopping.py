@@ -7,7 +7,7 @@ import threading
 import pytest
 
 import lowmem
-from lowmem._generate import random_values
+from lowmem._api.generate import random_values
 
 # Each would run for days, so a test that ends has seen the stop work.
 ENDLESS = [

@@ -11,8 +11,8 @@ from itertools import product
 from typing import NamedTuple
 
 from lowmem._engines.base import seeded
+from lowmem._model.problem import Problem
 from lowmem._native._core import FRACTION_BITS, Ring
-from lowmem._problem import Problem
 from lowmem.reductions._compression import draw_compression
 from lowmem.reductions._intervals import divide_rounding
 

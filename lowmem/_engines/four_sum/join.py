@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Self
 
-from lowmem._engines.base import Cost, Engine, Means, Offer, Search, Watch
+from lowmem._engines.base import Cost, Engine, Monitor, Propose, Resources, Search
 from lowmem._engines.four_sum.fingerprints import Fingerprint, Fingerprinter, shifts
-from lowmem._engines.four_sum.layout import MOST_NATIVE_GUESSES, Block, Layout, Load
+from lowmem._engines.four_sum.layout import MOST_NATIVE_GUESSES, Block, Layout, Workload
 from lowmem._engines.guessing import combinations, nth_combination
+from lowmem._model.problem import Problem, Vector, leading_positive
+from lowmem._model.record import record
 from lowmem._native import _core, kernel_name
-from lowmem._problem import Problem, Vector, leading_positive
-from lowmem._record import record
 
+# More come closer to halving the guesses, and make Python read the left half more often.
 _MIRRORED_GUESSES = 4
 
 
@@ -21,13 +22,17 @@ class FourSum(Engine):
     layout: Layout
     seed: int
 
+    def to_stored(self) -> dict[str, Any]:
+        return super().to_stored() | {"layout": self.layout.to_stored()}
+
     @classmethod
-    def from_plan(cls, problem: Problem, plan: dict[str, Any]) -> Self:
-        return super().from_plan(problem, plan | {"layout": Layout.from_json(plan["layout"])})
+    def from_stored(cls, problem: Problem, stored: dict[str, Any]) -> Self:
+        layout = Layout.from_stored(stored["layout"])
+        return super().from_stored(problem, stored | {"layout": layout})
 
     @property
     @abstractmethod
-    def load(self) -> Load: ...
+    def workload(self) -> Workload: ...
 
     @property
     def keyed(self) -> Problem:
@@ -49,12 +54,12 @@ class FourSum(Engine):
         return False
 
     def keeps(self, items: list[int]) -> bool:
-        """Whether the candidate that moves these items, in the blocks' order, is offered."""
+        """Whether the candidate that moves these items, in the blocks' order, is proposed."""
         return True
 
     @cached_property
     def cost(self) -> Cost:
-        return self.load.cost(len(self.residues), self.layout.filter_words)
+        return self.workload.cost(len(self.residues), self.layout.filter_words)
 
     @cached_property
     def units(self) -> int:
@@ -109,19 +114,21 @@ class FourSum(Engine):
             guess.append(digit - 1)
         return guess
 
-    def prepare(self, watch: Watch) -> Search:
+    def prepare(self, monitor: Monitor) -> Search:
         problem, layout, kernel = self.keyed, self.layout, kernel_name()
         multiplier = (
-            pow(move_of(problem, layout.leaders[0]), -1, layout.classes) if layout.leaders else 1
+            pow(move_of(problem, layout.sliding_items[0]), -1, layout.classes)
+            if layout.sliding_items
+            else 1
         )
         prints = Fingerprinter(problem, layout.classes, self.tally[0], multiplier, self.seed)
-        left, right, guesses = self._build(prints, watch)
+        left, right, guesses = self._build(prints, monitor)
         classes, targets = self._classes, shifts(problem)
         fast_count = self._fast.selections(problem)
 
-        def search(units: range, watch: Watch, offer: Offer) -> None:
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
             join = _core.Join(left, right, guesses, layout.filter_words, kernel)
-            watch.hold(join.bytes)
+            monitor.hold(join.bytes)
             unit = units.start
             while unit < units.stop:
                 rest, first = divmod(unit, len(classes))
@@ -143,60 +150,64 @@ class FourSum(Engine):
                     (first_guess, min(first_guess + layout.guesses_a_unit, fast_count)),
                     origin,
                     targets[target].excess,
-                    watch.pulse,
-                    self._emitter(base, self.halves_by_symmetry and not own_mirror, offer),
+                    monitor.tick,
+                    self._emitter(base, self.halves_by_symmetry and not own_mirror, propose),
                 )
                 unit += count
 
         return search
 
     def _build(
-        self, prints: Fingerprinter, watch: Watch
+        self, prints: Fingerprinter, monitor: Monitor
     ) -> tuple[_core.Half, _core.Half, _core.Selections]:
-        problem, blocks, leaders = self.keyed, self.layout.blocks, self.layout.leaders
+        problem, blocks, sliding_items = self.keyed, self.layout.blocks, self.layout.sliding_items
 
         def native(items: list[int], sign: int, fewest: int = 0, most: int = -1) -> Any:
             count = sum(len(problem.digits[item]) - 1 for item in items)
-            return count, _moves(problem, items, sign, prints, watch), fewest, most
+            return count, _moves(problem, items, sign, prints, monitor), fewest, most
 
         def whole(block: Block, sign: int, but: Sequence[int] = ()) -> Any:
             items = (item % len(problem) for item in range(block.start, block.stop))
             return native([item for item in items if item not in but], sign, *block[2:])
 
         def half(outer: Block, inner: Block, sign: int) -> _core.Half:
-            leader = [item for item in leaders if outer.start <= item < outer.stop]
+            sliding_item = [item for item in sliding_items if outer.start <= item < outer.stop]
             built = _core.Half(
                 prints.ring,
-                native(leader, sign),
-                whole(outer, sign, leader),
+                native(sliding_item, sign),
+                whole(outer, sign, sliding_item),
                 whole(inner, sign),
-                watch.pulse,
+                monitor.tick,
             )
-            watch.hold(built.bytes, built.entries)
+            monitor.hold(built.bytes, built.entries)
             return built
 
         left = half(blocks.left_outer, blocks.left_inner, 1)
-        right = left if self.load.one_table else half(blocks.right_outer, blocks.right_inner, -1)
+        right = (
+            left if self.workload.one_table else half(blocks.right_outer, blocks.right_inner, -1)
+        )
         guesses = _core.Selections(prints.ring, whole(self._fast, -1))
-        watch.hold(guesses.bytes)
+        monitor.hold(guesses.bytes)
         return left, right, guesses
 
-    def _emitter(self, base: list[int], orient: bool, offer: Offer) -> Callable[..., None]:
+    def _emitter(self, base: list[int], orient: bool, propose: Propose) -> Callable[..., None]:
         digits = self.keyed.digits
         # One table may serve both halves, with the labels of the left one.
         blocks = self.layout.blocks
-        twin = blocks.right_outer.start - blocks.left_outer.start if self.load.one_table else 0
+        right_offset = (
+            blocks.right_outer.start - blocks.left_outer.start if self.workload.one_table else 0
+        )
 
         def emit(left: list[int], guess: list[int], right: list[int]) -> None:
             vector, items = base.copy(), []
-            for labels, offset in ((left, 0), (guess, 0), (right, twin)):
+            for labels, offset in ((left, 0), (guess, 0), (right, right_offset)):
                 for label in labels:
                     item = label // 2 + offset
                     vector[item] = digits[item][1 + label % 2]
                     items.append(item)
             if self.keeps(items):
                 candidate: Vector = tuple(vector)
-                offer(leading_positive(candidate) if orient else candidate)
+                propose(leading_positive(candidate) if orient else candidate)
 
         return emit
 
@@ -207,7 +218,7 @@ def move_of(problem: Problem, item: int) -> int:
 
 
 def _moves(
-    problem: Problem, items: list[int], sign: int, prints: Fingerprinter, watch: Watch
+    problem: Problem, items: list[int], sign: int, prints: Fingerprinter, monitor: Monitor
 ) -> Iterator[tuple[int, Fingerprint]]:
     """A move takes an item from its resting digit to another."""
     for item in items:
@@ -216,30 +227,36 @@ def _moves(
             change = sign * (digit - resting) * problem.values[item]
             yield 2 * item + index, prints.of_halves(2 * change, 1)
         if item % 256 == 0:
-            watch.pulse()
+            monitor.tick()
 
 
 def cheapest_layout(
-    loads: Iterable[Load], means: Means, choose_classes: Callable[[int], int]
+    workloads: Iterable[Workload], resources: Resources, choose_classes: Callable[[int], int]
 ) -> Layout:
     """The fastest that fits, or else the smallest. `choose_classes` may round up a little."""
 
-    def rank(option: tuple[Load, int, int]) -> tuple[float, int]:
-        load, classes, words = option
-        cost = load.cost(classes, words)
-        means.watch.pulse()
-        return means.seconds(cost), cost.bytes_on(1)
+    def rank(option: tuple[Workload, int, int]) -> tuple[float, int]:
+        workload, classes, words = option
+        cost = workload.cost(classes, words)
+        resources.monitor.tick()
+        return resources.seconds(cost), cost.bytes_on(1)
 
-    load, classes, words = min(
-        ((load, *option) for load in loads for option in load.options()), key=rank
+    workload, classes, words = min(
+        ((workload, *option) for workload in workloads for option in workload.options()), key=rank
     )
     if 1 < classes < 2**31:
         rounded = choose_classes(classes)
-        if means.fits(load.cost(rounded, words)) or not means.fits(load.cost(classes, words)):
+        if resources.fits(workload.cost(rounded, words)) or not resources.fits(
+            workload.cost(classes, words)
+        ):
             classes = rounded
         else:
             # Fewer classes take less memory. Only their oddness matters to the search.
             classes -= 1 - classes % 2
     return Layout(
-        load.blocks, classes * load.stride, words, load.guesses_a_unit(classes), load.leaders
+        workload.blocks,
+        classes * workload.stride,
+        words,
+        workload.guesses_a_unit(classes),
+        workload.sliding_items,
     )

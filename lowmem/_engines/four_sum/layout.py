@@ -4,17 +4,20 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from lowmem._engines.base import FOREVER, Cost, capped
+from lowmem._engines.base import MOST_SECONDS, Cost, capped
 from lowmem._engines.guessing import combinations
+from lowmem._model.problem import Problem
+from lowmem._model.record import record
 from lowmem._native import kernel_name
-from lowmem._problem import Problem
-from lowmem._record import record
 
 MOST_NATIVE_GUESSES = 2**62
 _MOST_ENTRIES = 2**30
 _NO_BUDGET = 2**50
+# Tables longer than this leave the L2 cache, and their rows are priced higher.
 _CACHED_ENTRIES = 100_000
+# A fuller filter makes fewer classes, and lets more false survivors through.
 _KEYS_A_WORD = 1.6
+# Larger units read the left half less often, and lose more work at a stop.
 _SUMS_A_UNIT = 2**23
 
 # Nanoseconds on the machine of docs/performance.md, for the AVX-512 kernel.
@@ -62,19 +65,23 @@ class Layout(NamedTuple):
     classes: int
     filter_words: int
     guesses_a_unit: int
-    leaders: tuple[int, ...]
+    sliding_items: tuple[int, ...]
     """At most one item of each outer block, whose moves change the class by just one."""
 
+    def to_stored(self) -> list[Any]:
+        """The order is part of the checkpoint format."""
+        blocks = [[block.start, block.stop, block.fewest, block.most] for block in self.blocks]
+        return [blocks, self.classes, self.filter_words, self.guesses_a_unit, self.sliding_items]
+
     @classmethod
-    def from_json(cls, data: Sequence[Any]) -> "Layout":
-        blocks, classes, words, guesses, leaders = data
-        return cls(
-            Blocks(*(Block(*block) for block in blocks)), classes, words, guesses, tuple(leaders)
-        )
+    def from_stored(cls, stored: Sequence[Any]) -> "Layout":
+        blocks, classes, words, guesses, sliding_items = stored
+        blocks = Blocks(*(Block(*block) for block in blocks))
+        return cls(blocks, classes, words, guesses, tuple(sliding_items))
 
 
 @record
-class Load:
+class Workload:
     """The sizes that a 4-SUM's cost depends on."""
 
     blocks: Blocks
@@ -87,11 +94,11 @@ class Load:
     """Only every `stride`-th class is searched."""
     passes: float = 1.0
     one_table: bool = False
-    leaders: tuple[int, ...] = ()
+    sliding_items: tuple[int, ...] = ()
     most_words: int = _MOST_ENTRIES
 
     @classmethod
-    def of(cls, problem: Problem, blocks: Blocks, passes: float) -> "Load":
+    def of(cls, problem: Problem, blocks: Blocks, passes: float) -> "Workload":
         lengths = tuple(block.selections(problem) for block in blocks)
         return cls(blocks, lengths, lengths[0] * lengths[1], lengths[2] * lengths[3], 1, passes)
 
@@ -120,7 +127,7 @@ class Load:
         longest = max(*self.lengths[:4], classes * self.stride, words * 16)
         too_many_guesses = self.blocks.guessed.most >= 0 and self.lengths[4] > MOST_NATIVE_GUESSES
         if longest > _MOST_ENTRIES or too_many_guesses:
-            return Cost(FOREVER, max(shared, _NO_BUDGET), thread)
+            return Cost(MOST_SECONDS, max(shared, _NO_BUDGET), thread)
         search = self._class_nanoseconds(classes, words) * classes * self.passes
         moves = 2 * sum(block.length for block in self.blocks)
         # Rows are sorted too, which makes each as dear as three entries.
@@ -140,7 +147,7 @@ class Load:
         left, right = self.left_sums / classes, self.right_sums / classes
         insert, probe = _filter_nanoseconds(words)
         row = _ROW if self._rows + self._keys <= _CACHED_ENTRIES else _UNCACHED_ROW
-        if self.leaders:
+        if self.sliding_items:
             # Two of a class's three parts are at hand already, and so are their filters.
             row, insert = row / 3, insert / 2
         # A Bloom filter's rate of false passes, and more since its words fill unevenly.
@@ -155,11 +162,11 @@ class Load:
 
     def _join_bytes(self, words: int) -> int:
         """This and `_table_bytes` bound what the kernel allocates. A test compares them."""
-        shelves = 12 * words + words // 14
+        cached_keys = 12 * words + words // 14
         filters_and_survivors = 14 * words + 16 * min(words, 1024) + 3100
         # The right half's shelves, and three part filters.
-        for_leaders = shelves + 12 * words + 2400
-        return filters_and_survivors + shelves + for_leaders * bool(self.leaders)
+        for_sliding = cached_keys + 12 * words + 2400
+        return filters_and_survivors + cached_keys + for_sliding * bool(self.sliding_items)
 
     def _table_bytes(self, classes: int) -> int:
         halves = 1 if self.one_table else 2

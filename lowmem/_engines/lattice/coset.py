@@ -9,8 +9,8 @@ from dataclasses import replace
 from fractions import Fraction
 from operator import mul
 
-from lowmem._problem import Problem, Vector
-from lowmem._record import record
+from lowmem._model.problem import Problem, Vector
+from lowmem._model.record import record
 
 Row = list[int]
 

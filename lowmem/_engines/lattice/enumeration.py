@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from lowmem._engines.lattice.coset import PrecisionError
 from lowmem._engines.lattice.geometry import DOUBLE, SINGLE, Geometry, Margins
+from lowmem._model.problem import Problem
 from lowmem._native import _core
-from lowmem._problem import Problem
 
+# Levels of slack at the top of a probe: more keeps more solutions, in a larger tree.
 _PROBE_HEADROOM = 3.0
 
 
@@ -16,12 +17,12 @@ class _Level(NamedTuple):
     """The kernel's `LevelPlan`."""
 
     direction: Sequence[float]
-    pulls: Sequence[float]
+    centre_weights: Sequence[float]
     length: float
     least: int
     most: int
-    holder: float = 0.0
-    frozen: Sequence[tuple[int, float]] = ()
+    hoelder: float = 0.0
+    fixed_coordinates: Sequence[tuple[int, float]] = ()
 
 
 class Enumeration:
@@ -51,7 +52,7 @@ def _precision(geometry: Geometry) -> tuple[bool, Margins]:
             margins = geometry.margins(epsilon)
         except PrecisionError:
             continue
-        if margins.holder[geometry.rank // 2] <= widest and margins.holder[0] <= 4 * widest:
+        if margins.hoelder[geometry.rank // 2] <= widest and margins.hoelder[0] <= 4 * widest:
             return epsilon == SINGLE, margins
     raise PrecisionError
 
@@ -59,15 +60,21 @@ def _precision(geometry: Geometry) -> tuple[bool, Margins]:
 def _levels(geometry: Geometry, margins: Margins) -> Iterator[_Level]:
     """The offset, the rows from last to first, and a level that only checks the leaves."""
     rank, along = geometry.rank, geometry.on_frame
-    frozen: list[list[tuple[int, float]]] = [[] for _ in range(rank)]
-    for level, coordinate, limit in geometry.frozen:
-        frozen[level].append((coordinate, limit + margins.coordinate[level]))
+    fixed_coordinates: list[list[tuple[int, float]]] = [[] for _ in range(rank)]
+    for level, coordinate, limit in geometry.fixed_coordinates:
+        fixed_coordinates[level].append((coordinate, limit + margins.coordinate[level]))
     length = math.sqrt(geometry.root_square)
     yield _Level([entry / (length or 1) for entry in geometry.root], (), length, 1, 1)
     for k in reversed(range(rank)):
-        pulls = [-along[row][k] / along[k][k] for row in range(rank, k, -1)]
+        centre_weights = [-along[row][k] / along[k][k] for row in range(rank, k, -1)]
         least, most = geometry.bounds[k]
         yield _Level(
-            geometry.frame[k], pulls, along[k][k], least, most, margins.holder[k], frozen[k]
+            geometry.frame[k],
+            centre_weights,
+            along[k][k],
+            least,
+            most,
+            margins.hoelder[k],
+            fixed_coordinates[k],
         )
-    yield _Level([0.0] * geometry.dimension, [0.0] * (rank + 1), 1.0, 0, 0, margins.holder[0])
+    yield _Level([0.0] * geometry.dimension, [0.0] * (rank + 1), 1.0, 0, 0, margins.hoelder[0])

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from operator import mul
 
-from lowmem._engines.base import Watch
+from lowmem._engines.base import Monitor
 from lowmem._engines.lattice.coset import Coset, PrecisionError
+from lowmem._model.record import record
 from lowmem._native import _core
-from lowmem._record import record
 
 Matrix = list[Sequence[float]]
 
@@ -33,22 +33,22 @@ class Margins:
 
     squares: list[float]
     """The squared length of the projection."""
-    holder: list[float]
+    hoelder: list[float]
     """The squared length minus the 1-norm."""
     coordinate: list[float]
     """The error of one coordinate."""
 
 
 class Geometry:
-    def __init__(self, coset: Coset, squared_radius: int, watch: Watch) -> None:
+    def __init__(self, coset: Coset, squared_radius: int, monitor: Monitor) -> None:
         """No solution is longer than the radius."""
-        self.coset, self.squared_radius, self._pulse = coset, squared_radius, watch.pulse
+        self.coset, self.squared_radius, self._tick = coset, squared_radius, monitor.tick
         self.rank, self.dimension = len(coset.basis), coset.dimension
         self._rows = _packed(map(coset.in_floats, (*coset.basis, coset.offset)))
         self._lengths = [math.hypot(*row) for row in self._rows]
         # An inner product of rounded vectors errs by at most this times their lengths.
         self._kappa = (self.dimension + 4) * 2 * DOUBLE
-        frame_and_dual = _core.frame_and_dual(self._rows[:-1], self.dimension, self._pulse)
+        frame_and_dual = _core.frame_and_dual(self._rows[:-1], self.dimension, self._tick)
         self.frame, self._dual = map(_packed, frame_and_dual)
         del frame_and_dual
         self._on_dual = self._products(self._rows, self._dual)
@@ -60,8 +60,8 @@ class Geometry:
         return sum(sys.getsizeof(row) for rows in kept for row in rows) + 56 * self.dimension**2
 
     def _products(self, xs: Matrix, ys: Matrix) -> Matrix:
-        products = _core.inner_products(xs, ys, self._pulse)
-        self._pulse()
+        products = _core.inner_products(xs, ys, self._tick)
+        self._tick()
         if not math.isfinite(sum(map(sum, products))):
             raise PrecisionError
         return _packed(products)
@@ -130,7 +130,7 @@ class Geometry:
                 margins.squares.append(rho * rho * _SPARE)
                 rho *= 1 + gamma
                 wide = math.sqrt(rho * rho + dimension) * (1 + gamma)
-                margins.holder.append(wide * (drift + gamma * (wide + 3 * dimension)) * _SPARE)
+                margins.hoelder.append(wide * (drift + gamma * (wide + 3 * dimension)) * _SPARE)
                 margins.coordinate.append((drift + gamma * rho * math.sqrt(dimension)) * 1.01)
         for values in vars(margins).values():
             values.reverse()
@@ -159,7 +159,7 @@ class Geometry:
         return outside and self.root_square > self.margins(DOUBLE).squares[self.rank]
 
     @cached_property
-    def frozen(self) -> list[tuple[int, int, float]]:
+    def fixed_coordinates(self) -> list[tuple[int, int, float]]:
         """Rule 4: each (level, coordinate) below which no row changes it, with its exact bound."""
         basis, coordinates = self.coset.basis, range(self.dimension)
         levels = [

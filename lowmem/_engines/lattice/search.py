@@ -9,14 +9,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from lowmem._engines.base import Cost, Engine, Offer, Search, Watch, capped
+from lowmem._engines.base import Cost, Engine, Monitor, Propose, Search, capped
 from lowmem._engines.lattice.coset import Coset, vector_at
 from lowmem._engines.lattice.enumeration import Enumeration
 from lowmem._engines.lattice.geometry import Geometry
 from lowmem._engines.lattice.reduction import squared_radius
+from lowmem._model.problem import Problem, leading_positive
+from lowmem._model.record import record
 from lowmem._native import kernel_name
-from lowmem._problem import Problem, leading_positive
-from lowmem._record import record
 
 # Nanoseconds for a node, and for each of its coordinates, in single precision.
 _NODE_COST = {"avx512": (9.0, 0.32), "avx2": (14.0, 0.65), "portable": (20.0, 2.0)}
@@ -45,7 +45,7 @@ def geometry_bytes(problem: Problem) -> int:
 
 
 def working_bytes(dimension: int, batch: int) -> int:
-    """The same on every CPU, so that a stored plan keeps to its budget wherever it resumes."""
+    """The same on every CPU, so that a stored search keeps to its budget wherever it resumes."""
     batch = min(max(batch, BATCHES["portable"]), BATCHES["avx512"])
     # On average a node has coefficients for half the rows.
     fields = _FIELDS_BESIDES_PROJECTION + dimension + dimension // 2 + 1
@@ -57,13 +57,22 @@ class Lattice(Engine):
     """A unit is a share of the subtrees. With a `slope` it is a probe, and skips long branches."""
 
     coset: Coset
-    gates: tuple[tuple[int, int], ...]
+    splits: tuple[tuple[int, int], ...]
     nodes: float
     single: bool
     batch: int
     slope: float | None = None
 
     method: ClassVar[str] = "lattice"
+    stored_name: ClassVar[str] = "Lattice"
+    stored_fields: ClassVar = {
+        "coset": "coset",
+        "gates": "splits",
+        "nodes": "nodes",
+        "single": "single",
+        "batch": "batch",
+        "slope": "slope",
+    }
 
     @property
     def exhaustive(self) -> bool:
@@ -71,7 +80,7 @@ class Lattice(Engine):
 
     @property
     def units(self) -> int:
-        return math.prod(shares for _, shares in self.gates)
+        return math.prod(shares for _, shares in self.splits)
 
     @cached_property
     def cost(self) -> Cost:
@@ -83,39 +92,41 @@ class Lattice(Engine):
             setup_seconds=4e-6 * coset.dimension**2,
         )
 
-    def prepare(self, watch: Watch) -> Search:
+    def prepare(self, monitor: Monitor) -> Search:
         problem, coset = self.problem.tightened, self.coset
-        geometry = Geometry(coset, squared_radius(problem, coset), watch)
+        geometry = Geometry(coset, squared_radius(problem, coset), monitor)
         enumeration = Enumeration(problem, geometry, kernel_for(self.batch))
         tree, squares = enumeration.tree, enumeration.squares(self.slope)
-        gates = [(geometry.rank - level, shares) for level, shares in self.gates]
-        watch.hold(geometry.bytes + tree.bytes, len(coset.basis) * coset.dimension)
+        splits = [(geometry.rank - level, shares) for level, shares in self.splits]
+        monitor.hold(geometry.bytes + tree.bytes, len(coset.basis) * coset.dimension)
 
-        def search(units: range, watch: Watch, offer: Offer) -> None:
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
             def emit(coefficients: list[int]) -> None:
-                watch.pulse()
+                monitor.tick()
                 if (vector := vector_at(problem, coset.point(coefficients[::-1]))) is not None:
-                    offer(leading_positive(vector) if enumeration.halved else vector)
+                    propose(leading_positive(vector) if enumeration.halved else vector)
 
-            watch.hold(tree.search_bytes)
-            tree.search(squares, gates, (units.start, units.stop), watch.pulse, emit)
+            monitor.hold(tree.search_bytes)
+            tree.search(squares, splits, (units.start, units.stop), monitor.tick, emit)
 
         return search
 
-    def to_plan(self) -> dict[str, Any]:
+    def to_stored(self) -> dict[str, Any]:
         # In hexadecimal, since Python reads no decimal of more than 4,300 digits.
         rows = [
             " ".join(f"{entry:x}" for entry in row)
             for row in (*self.coset.basis, self.coset.offset)
         ]
-        return super().to_plan() | {"coset": {"rows": rows, "reach": f"{int(self.coset.reach):x}"}}
+        return super().to_stored() | {
+            "coset": {"rows": rows, "reach": f"{int(self.coset.reach):x}"}
+        }
 
     @classmethod
-    def from_plan(cls, problem: Problem, plan: dict[str, Any]) -> Self:
+    def from_stored(cls, problem: Problem, stored: dict[str, Any]) -> Self:
         *basis, offset = (
-            [int(entry, 16) for entry in row.split()] for row in plan["coset"]["rows"]
+            [int(entry, 16) for entry in row.split()] for row in stored["coset"]["rows"]
         )
-        coset = Coset(basis, offset, Fraction(int(plan["coset"]["reach"], 16)))
-        return super().from_plan(
-            problem, plan | {"coset": coset, "gates": tuple(map(tuple, plan["gates"]))}
+        coset = Coset(basis, offset, Fraction(int(stored["coset"]["reach"], 16)))
+        return super().from_stored(
+            problem, stored | {"coset": coset, "gates": tuple(map(tuple, stored["gates"]))}
         )

@@ -1,0 +1,127 @@
+"""What each method would cost, and which would run. Lattices are reduced, but not searched."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple, Unpack
+
+from lowmem._api.shared_help import with_shared_help
+from lowmem._engines import registry
+from lowmem._engines.base import MOST_SECONDS, Prediction, Resources, Stage
+from lowmem._engines.lattice.method import MOST_PREDICTED_VALUES
+from lowmem._engines.listed import Listed
+from lowmem._model.amounts import Number
+from lowmem._model.errors import InputError
+from lowmem._model.instance import OPTIMISING, Instance, ask
+from lowmem._model.options import Options
+from lowmem._model.problem import Problem
+from lowmem._model.public import public
+from lowmem._model.result import Kind, Question
+from lowmem._planner import auto, proofs
+from lowmem._planner.estimates import last_difference
+from lowmem._run.settings import planning_resources, settings_from
+
+_START_SECONDS = 0.015  # what any run takes to check its values and start a thread
+
+
+@public
+class Forecast(NamedTuple):
+    method: str
+    proves_none: bool
+    seconds: float | None = None
+    """If there is no solution: to finish the search, or to run out of trials."""
+    peak_bytes: int | None = None
+    beta: float | None = None
+    note: str | None = None
+    """Why there is no prediction."""
+
+
+@public
+class Plan(NamedTuple):
+    choice: str
+    """The method that would settle the question, if no cheap probe does so first."""
+    methods: list[Forecast]
+    memory: int
+    threads: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {"format": 1, **self._asdict(), "methods": [each._asdict() for each in self.methods]}
+
+
+@public
+@with_shared_help
+def plan(
+    values: Iterable[Number],
+    other: Iterable[Number] | None = None,
+    *,
+    kind: Kind | None = None,
+    target: Number | None = None,
+    tolerance: Number = 0,
+    modulus: Number | None = None,
+    size: int | None = None,
+    allow_empty: bool = False,
+    **options: Unpack[Options],
+) -> Plan:
+    """Predict each method on a question: `solve`, `match` given two lists, or any other `kind`.
+
+    target, tolerance, modulus, size, allow_empty: as for that question.
+
+    Returns a `Plan`: the method that would run, and a `Forecast` for each method.
+
+    >>> plan([3, 5, 8, 14]).choice
+    'bitset'
+    """
+    question = ask(
+        kind or ("solve" if other is None else "match"),
+        target=target,
+        tolerance=tolerance,
+        modulus=modulus,
+        size=size,
+        allow_empty=allow_empty,
+    )
+    return plan_for(question, values, other, options)
+
+
+def plan_for(
+    question: Question, values: Iterable[Number], other: Iterable[Number] | None, options: Options
+) -> Plan:
+    settings, problem = settings_from(options), Instance(question, values, other).problem
+    resources = planning_resources(settings)
+    if question.kind in OPTIMISING:
+        difference = last_difference(problem)
+        problem = replace(problem, low=-difference, high=difference)
+    forecasts = {
+        name: _forecast(entry, problem, resources) for name, entry in registry.selectable().items()
+    }
+    choice = settings.method
+    if choice == "auto":
+        chosen = _auto(problem, resources, forecasts["lattice"])
+        choice = chosen.method
+        forecasts[choice] = chosen
+    return Plan(choice, list(forecasts.values()), resources.memory, resources.threads)
+
+
+def _forecast(entry: registry.Entry, problem: Problem, resources: Resources) -> Forecast:
+    try:
+        return _predicted(entry.name, entry.proves_none, entry.load().predict(problem, resources))
+    except InputError as error:
+        return Forecast(entry.name, entry.proves_none, note=str(error))
+
+
+def _predicted(method: str, proves_none: bool, prediction: Prediction) -> Forecast:
+    seconds = min(prediction.seconds + _START_SECONDS, MOST_SECONDS)
+    return Forecast(method, proves_none, seconds, prediction.peak_bytes, prediction.beta)
+
+
+def _auto(problem: Problem, resources: Resources, lattice: Forecast) -> Forecast:
+    rest, _ = auto.simplified(problem, resources)
+    stage = Stage(Listed(problem)) if rest is None else proofs.cheapest_direct(rest, resources)
+    direct = _predicted(stage.engine.method, True, Prediction.of(stage, resources))
+    if rest is None or not proofs.tries_lattice(rest, direct.seconds or 0):
+        return direct
+    if rest is not problem:
+        lattice = _forecast(registry.selectable()["lattice"], rest, resources)
+    if lattice.seconds is None:
+        unpredicted = len(rest) > MOST_PREDICTED_VALUES and resources.memory > 64 << 20
+        return lattice if unpredicted else direct
+    return min(direct, lattice, key=lambda forecast: forecast.seconds or 0)

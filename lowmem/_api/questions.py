@@ -1,0 +1,247 @@
+"""The questions, as functions."""
+
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import Self, Unpack
+
+from lowmem._api.shared_help import with_shared_help
+from lowmem._model.amounts import Number
+from lowmem._model.instance import Instance, ask
+from lowmem._model.options import Options, whole_number
+from lowmem._model.public import public
+from lowmem._model.result import Kind, Question, Result, Solution
+from lowmem._run.run import Run
+from lowmem._run.settings import settings_from
+
+
+@public
+@with_shared_help
+def solve(
+    values: Iterable[Number],
+    *,
+    target: Number = 0,
+    tolerance: Number = 0,
+    modulus: Number | None = None,
+    allow_empty: bool = False,
+    smallest: bool = False,
+    count: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Find disjoint, non-empty A and B with sum(A) - sum(B) = target.
+
+    tolerance: how far the target may be missed.
+    modulus: compare the sums modulo this.
+    allow_empty: let one of A and B be empty.
+    smallest: use the fewest items, and prove it.
+    count: also count the solutions.
+
+    Returns a `Result`: status "found" with the positions `a` and `b`, "none", or "unknown".
+
+    >>> solve([4, 9, 13, 50], memory="16M")
+    <Result found a=[0, 1] b=[2] difference=0>
+    >>> solve([1, 2, 4]).status
+    'none'
+    """
+    question = ask(
+        "solve",
+        target=target,
+        tolerance=tolerance,
+        modulus=modulus,
+        allow_empty=allow_empty,
+        smallest=smallest,
+    )
+    return answer(question, values, None, count, options)
+
+
+@public
+@with_shared_help
+def balance(
+    values: Iterable[Number], *, allow_empty: bool = False, **options: Unpack[Options]
+) -> Result:
+    """Find disjoint, non-empty A and B whose sums differ least (Number Balancing).
+
+    allow_empty: let one of A and B be empty.
+
+    Returns a `Result` with the positions `a` and `b`. `complete` says that they are proved best.
+
+    >>> balance([10, 24, 33, 90])
+    <Result found a=[0, 1] b=[2] difference=1>
+    """
+    return answer(ask("balance", allow_empty=allow_empty), values, None, False, options)
+
+
+@public
+@with_shared_help
+def subset(
+    values: Iterable[Number],
+    target: Number,
+    *,
+    tolerance: Number = 0,
+    size: int | None = None,
+    smallest: bool = False,
+    count: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Find a non-empty A with sum(A) = target. B stays empty.
+
+    tolerance: how far the target may be missed.
+    size: use exactly this many items.
+    smallest: use the fewest items, and prove it.
+    count: also count the solutions.
+
+    Returns a `Result`: status "found" with the positions `a`, "none", or "unknown".
+
+    >>> subset(["19.99", "5.01", "12.50"], target=25, count=True)
+    <Result found a=[0, 1] sum=25 count=1>
+    """
+    question = ask("subset", target=target, tolerance=tolerance, size=size, smallest=smallest)
+    return answer(question, values, None, count, options)
+
+
+@public
+@with_shared_help
+def partition(
+    values: Iterable[Number],
+    *,
+    size: int | None = None,
+    allow_empty: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Split all the values into A and B so that the sums differ least.
+
+    size: put exactly this many items in A.
+    allow_empty: let one of A and B be empty.
+
+    Returns a `Result` with the positions `a` and `b`. `complete` says that they are proved best.
+
+    >>> partition([8, 7, 6, 5, 4])
+    <Result found a=[0, 1] b=[2, 3, 4] difference=0>
+    """
+    return answer(
+        ask("partition", size=size, allow_empty=allow_empty), values, None, False, options
+    )
+
+
+@public
+@with_shared_help
+def match(
+    left: Iterable[Number],
+    right: Iterable[Number],
+    *,
+    target: Number = 0,
+    tolerance: Number = 0,
+    allow_empty: bool = False,
+    smallest: bool = False,
+    count: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Find A in `left` and B in `right` with sum(A) - sum(B) = target.
+
+    tolerance: how far the target may be missed.
+    allow_empty: let one of A and B be empty.
+    smallest: use the fewest items, and prove it.
+    count: also count the solutions.
+
+    Returns a `Result`: status "found" with the positions `a` and `b`, "none", or "unknown".
+    Positions count within each list.
+
+    >>> match([5, 7, 40], [1, 12])
+    <Result found a=[0, 1] b=[1] difference=0>
+    """
+    question = ask(
+        "match", target=target, tolerance=tolerance, allow_empty=allow_empty, smallest=smallest
+    )
+    return answer(question, left, right, count, options)
+
+
+@public
+class Solutions(Iterator[Solution]):
+    """The iterator that `solutions` returns. The search runs only a little ahead of it."""
+
+    result: Result | None
+    """Set at the end. Its `complete` tells a full listing from one that a limit cut short."""
+
+    def __init__(self, run: Run, instance: Instance, limit: int | None) -> None:
+        self.result = None
+        self._run, self._instance, self._vectors = run, instance, run.execute(limit)
+
+    def __next__(self) -> Solution:
+        for vector in self._vectors:
+            return self._instance.solution(vector)
+        self.result = self.result or self._run.result()
+        raise StopIteration
+
+    def close(self) -> None:
+        """Stop the search and free its tables."""
+        self._vectors.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+@public
+@with_shared_help
+def solutions(
+    values: Iterable[Number],
+    other: Iterable[Number] | None = None,
+    *,
+    kind: Kind | None = None,
+    target: Number | None = None,
+    tolerance: Number = 0,
+    modulus: Number | None = None,
+    size: int | None = None,
+    allow_empty: bool = False,
+    smallest: bool = False,
+    limit: int | None = None,
+    **options: Unpack[Options],
+) -> Solutions:
+    """Each solution once, lazily: of `solve`, of `match` given two lists, or of another `kind`.
+
+    target, tolerance, modulus, size, allow_empty, smallest: as for that question.
+    limit: stop after this many.
+
+    Returns `Solutions`, an iterator of `Solution`.
+
+    >>> sorted(each.a for each in solutions([1, 2, 3, 4], kind="subset", target=5))
+    [[0, 3], [1, 2]]
+    """
+    question = ask(
+        kind or ("solve" if other is None else "match"),
+        target=target,
+        tolerance=tolerance,
+        modulus=modulus,
+        size=size,
+        allow_empty=allow_empty,
+        smallest=smallest,
+    )
+    return listing(question, values, other, limit, options)
+
+
+def answer(
+    question: Question,
+    values: Iterable[Number],
+    other: Iterable[Number] | None,
+    count: bool,
+    options: Options,
+) -> Result:
+    began, settings = time.monotonic(), settings_from(options)
+    run = Run(Instance(question, values, other), settings, began, counting=count)
+    deque(run.execute(), maxlen=0)
+    return run.result()
+
+
+def listing(
+    question: Question,
+    values: Iterable[Number],
+    other: Iterable[Number] | None,
+    limit: int | None,
+    options: Options,
+) -> Solutions:
+    began, settings = time.monotonic(), settings_from(options)
+    limit = None if limit is None else whole_number(limit, "limit", 1)
+    instance = Instance(question, values, other)
+    return Solutions(Run(instance, settings, began, listing=True), instance, limit)

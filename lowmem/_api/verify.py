@@ -1,0 +1,53 @@
+"""Re-checks a saved result against the values it claims to be about."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from lowmem._model.amounts import Number
+from lowmem._model.errors import InputError
+from lowmem._model.instance import Instance, ask
+from lowmem._model.result import RESULT_FORMAT
+
+
+def fault_in(
+    saved: str | bytes, values: Iterable[Number], other: Iterable[Number] | None = None
+) -> str | None:
+    """Why the saved witness is wrong, or None if it holds. Optima and counts are not re-proved."""
+    try:
+        return _fault(_last_object(saved), values, other)
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError("this is not a result that lowmem --json wrote") from None
+
+
+def _last_object(saved: str | bytes) -> Any:
+    try:
+        return json.loads(saved)
+    except json.JSONDecodeError:
+        # A listing ends in its full result.
+        return json.loads(saved.strip().splitlines()[-1] if saved.strip() else "")
+
+
+def _fault(result: Any, values: Iterable[Number], other: Iterable[Number] | None) -> str | None:
+    if result["format"] != RESULT_FORMAT:
+        raise InputError("the result has a format that only a newer lowmem reads")
+    if result["status"] != "found":
+        raise InputError(f"the result is {result['status']!r}, so it has no witness to check")
+    asked = dict(result["question"])
+    digest = asked.pop("values_digest")
+    instance = Instance(ask(**asked), values, other)
+    if digest != instance.question.values_digest:
+        return "the result is about other values"
+    a, b = result["a"], result["b"]
+    vector = instance.vector(a, b) if all(type(i) is int for i in a + b) else None
+    if vector is None:
+        return "a position is repeated or out of range"
+    if not instance.problem.accepts(vector):
+        return "these groups do not answer the question"
+    true = instance.solution(vector).to_dict()
+    for name in ("sum_a", "sum_b", "difference"):
+        if result[name] != true[name]:
+            return f"{name} should be {true[name]}"
+    return None

@@ -1,0 +1,60 @@
+"""The lattice as a method. Its other modules load only once a basis is wanted."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from lowmem._engines import stream
+from lowmem._engines.base import Engine, Method, Prediction, Resources, Stage
+from lowmem._engines.listed import ByReduction
+from lowmem._model.errors import UnsupportedError
+from lowmem._model.problem import Problem
+
+if TYPE_CHECKING:
+    from lowmem._engines.lattice.tuning import BasisTuner
+
+MOST_VALUES = 512
+# A prediction reduces the basis. Raising these makes `plan` more accurate, and slower.
+MOST_PREDICTED_VALUES = 128
+_PREDICTION_SECONDS = 2.0
+
+
+def basis_tuner(problem: Problem, resources: Resources) -> "BasisTuner | None":
+    """None where floating point cannot be shown to be safe."""
+    if len(problem) > MOST_VALUES:
+        raise UnsupportedError(f"the method lattice takes at most {MOST_VALUES} values")
+    from lowmem._engines.lattice.coset import PrecisionError
+    from lowmem._engines.lattice.tuning import BasisTuner
+
+    try:
+        return BasisTuner(problem, resources)
+    except PrecisionError:
+        return None
+
+
+class _LatticeMethod(Method):
+    def stages(self, problem: Problem, resources: Resources) -> Iterator[Stage]:
+        tuner = basis_tuner(problem, resources)
+        if tuner is None:
+            yield stream.METHOD.proof(problem, resources)
+        else:
+            yield from tuner.probes()
+            yield Stage(tuner.best)
+
+    def predict(self, problem: Problem, resources: Resources) -> Prediction:
+        if MOST_PREDICTED_VALUES < len(problem) <= MOST_VALUES:
+            raise UnsupportedError("with so many values, predicting takes too long")
+        tuner = basis_tuner(problem, resources)
+        if tuner is None:
+            raise UnsupportedError("rounding cannot be bounded here, so stream would run")
+        while tuner.spent < _PREDICTION_SECONDS and tuner.improve():
+            pass
+        search = Prediction.of(Stage(tuner.best), resources)
+        return Prediction(search.seconds + tuner.spent, max(search.peak_bytes, tuner.peak_bytes))
+
+    def resumable_engines(self) -> list[type[Engine]]:
+        from lowmem._engines.lattice.search import Lattice
+
+        return [Lattice, ByReduction]
+
+
+METHOD = _LatticeMethod()

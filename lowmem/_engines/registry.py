@@ -1,0 +1,56 @@
+"""The one list of search methods. A new one is a module with a `METHOD`, and a line here.
+
+A module is imported only when its method is used, since imports are most of a small run.
+"""
+
+import importlib
+from typing import NamedTuple
+
+from lowmem._engines.base import Engine, Method
+
+
+class Entry(NamedTuple):
+    name: str
+    module: str
+    summary: str
+    proves_none: bool = True
+    takes_beta: bool = False
+    selectable: bool = True
+    """Whether `--method` may name it."""
+    in_auto: bool = False
+    """Whether `auto` compares its `proof` with the others', which must then be cheap to predict."""
+
+    def load(self) -> Method:
+        method: Method = importlib.import_module(self.module, "lowmem._engines").METHOD
+        return method
+
+
+ENTRIES = [
+    Entry("rules", ".listed", "exact reasoning alone", selectable=False),
+    Entry("bitset", ".bitset", "a bit for each reachable sum", selectable=False, in_auto=True),
+    Entry("stream", ".stream", "4-SUM by residue classes", takes_beta=True, in_auto=True),
+    Entry("heap", ".heap", "4-SUM by priority queues", takes_beta=True),
+    Entry("polyspace", ".polyspace", "random walks in polynomial space", proves_none=False),
+    Entry("representation", ".representation", "the 1.7088^n algorithm", proves_none=False),
+    Entry("lattice", ".lattice.method", "enumeration on a reduced basis"),
+]
+
+
+def selectable() -> dict[str, Entry]:
+    return {entry.name: entry for entry in ENTRIES if entry.selectable}
+
+
+def method_names() -> list[str]:
+    return ["auto", *selectable()]
+
+
+def proves_none(name: str) -> bool:
+    return name == "auto" or selectable()[name].proves_none
+
+
+def engine_stored_as(name: str) -> type[Engine]:
+    for entry in ENTRIES:
+        for engine in entry.load().resumable_engines():
+            if engine.stored_name == name:
+                return engine
+    raise KeyError(name)

@@ -1,0 +1,1 @@
+"""The vocabulary: amounts, questions, problems, results and errors."""

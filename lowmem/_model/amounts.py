@@ -1,0 +1,121 @@
+"""Exact amounts: from what callers pass, to the integers that engines see, and back to text."""
+
+import math
+import numbers
+import operator
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import SupportsFloat
+
+from lowmem._model.errors import InputError
+
+Amount = int | Fraction
+Number = int | Fraction | Decimal | float | str | SupportsFloat
+
+MOST_VALUES = 1_000_000
+MOST_DIGITS = 4_000
+TOO_MANY_VALUES = f"more than the limit of {MOST_VALUES:,} values"
+_TOO_LONG = f"longer than the limit of {MOST_DIGITS:,} digits"
+_TOO_LARGE = 10**MOST_DIGITS
+
+_DECIMAL = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([-+]?\d+))?", re.ASCII)
+_HEXADECIMAL = re.compile(r"[-+]?0[xX][0-9a-fA-F]+")
+_RATIO = re.compile(r"([-+]?\d+)/(0*[1-9]\d*)", re.ASCII)
+
+
+def parse_amount(text: str) -> Amount:
+    """A plain decimal, hexadecimal or ratio. The error's message is a predicate of the text."""
+    if len(text) > 2 * MOST_DIGITS + 20:
+        raise InputError(f"is {_TOO_LONG}")
+    if match := _DECIMAL.fullmatch(text):
+        sign, whole, part, exponent = match.groups("")
+        if len(exponent.lstrip("+-0")) > 5:
+            raise InputError(f"is {_TOO_LONG}")
+        digits = (whole + part).lstrip("0")
+        shift = int(Decimal(exponent or 0)) - len(part)
+        if max(len(digits) + max(shift, 0), -shift) > MOST_DIGITS:
+            raise InputError(f"is {_TOO_LONG}")
+        numerator = int(sign + (digits or "0"))
+        return numerator * 10**shift if shift >= 0 else unscale(numerator, 10**-shift)
+    if _HEXADECIMAL.fullmatch(text):
+        return _within_limit(int(text, 16))
+    if match := _RATIO.fullmatch(text):
+        return _within_limit(unscale(*(int(Decimal(part)) for part in match.groups())))
+    raise InputError("is not a number")
+
+
+def to_amount(value: Number, what: str) -> Amount:
+    try:
+        if isinstance(value, bool):
+            raise InputError("is not a number")
+        if isinstance(value, numbers.Integral):
+            return _within_limit(operator.index(value))
+        if isinstance(value, Fraction):
+            return _within_limit(unscale(value.numerator, value.denominator))
+        if isinstance(value, str | Decimal | numbers.Real):
+            # The shortest text that names a float is what its author meant: 0.1 is one tenth.
+            return parse_amount(str(value).strip())
+        raise InputError("is not a number")
+    except InputError as error:
+        shown = "" if isinstance(value, numbers.Rational) else f", {quoted(str(value))},"
+        raise InputError(f"{what}{shown} {error}") from None
+
+
+def to_amounts(values: Iterable[Number]) -> list[Amount]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise InputError(f"values must be an iterable of numbers, not {type(values).__name__}")
+    amounts: list[Amount] = []
+    for position, value in enumerate(values):
+        if position == MOST_VALUES:
+            raise InputError(TOO_MANY_VALUES)
+        plain = type(value) is int and value.bit_length() < 3 * MOST_DIGITS
+        amounts.append(value if plain else to_amount(value, f"value {position}"))  # type: ignore[arg-type]
+    if not amounts:
+        raise InputError("there are no values")
+    return amounts
+
+
+def common_scale(amounts: Iterable[Amount]) -> int:
+    """The least factor that makes every amount an integer."""
+    scale = 1
+    for denominator in {amount.denominator for amount in amounts}:
+        scale = math.lcm(scale, denominator)
+        if scale > _TOO_LARGE:
+            raise InputError(f"the values' common denominator is {_TOO_LONG}")
+    return scale
+
+
+def scaled(amount: Amount, scale: int) -> int:
+    return amount.numerator * (scale // amount.denominator)
+
+
+def unscale(numerator: int, denominator: int) -> Amount:
+    whole, rest = divmod(numerator, denominator)
+    return Fraction(numerator, denominator) if rest else whole
+
+
+def format_amount(amount: Amount) -> str:
+    """`12`, `0.25`, or `1/3` where no decimal is exact."""
+    # Through Decimal, because str() refuses integers of more than 4,300 digits.
+    numerator, denominator = amount.numerator, amount.denominator
+    if denominator == 1:
+        return str(Decimal(numerator))
+    places = denominator.bit_length()
+    factor, rest = divmod(10**places, denominator)
+    if rest:
+        return f"{Decimal(numerator)}/{Decimal(denominator)}"
+    digits = str(Decimal(abs(numerator) * factor)).zfill(places + 1)
+    return f"{'-' * (numerator < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def quoted(text: str) -> str:
+    """Someone's text, short and with no control characters, for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _within_limit(amount: Amount) -> Amount:
+    if abs(amount.numerator) >= _TOO_LARGE or amount.denominator > _TOO_LARGE:
+        raise InputError(f"is {_TOO_LONG}")
+    return amount

@@ -1,0 +1,161 @@
+"""What a question returns, and its JSON form."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from lowmem._model.amounts import Amount, format_amount
+from lowmem._model.public import public
+
+RESULT_FORMAT = 1
+
+Status = Literal["found", "none", "unknown"]
+Kind = Literal["solve", "balance", "subset", "partition", "match"]
+StopReason = Literal["time_limit", "interrupted", "trials", "limit"]
+
+
+def _text(amount: Amount | None) -> str | None:
+    return None if amount is None else format_amount(amount)
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """What was asked: enough to re-check a witness against the same values."""
+
+    kind: Kind
+    target: Amount = 0
+    tolerance: Amount = 0
+    modulus: Amount | None = None
+    size: int | None = None
+    smallest: bool = False
+    allow_empty: bool = False
+    values_digest: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        amounts = {name: _text(getattr(self, name)) for name in ("target", "tolerance", "modulus")}
+        return asdict(self) | amounts
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class Stats:
+    seconds: float
+    peak_bytes: int
+    work: int
+    """Sums, steps or nodes, in this run alone."""
+    table_entries: int
+    beta: float | None
+    """The share of the items that `stream` or `heap` guessed."""
+    threads: int
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """The positions of the items in A and in B, and their sums."""
+
+    a: list[int]
+    b: list[int]
+    sum_a: Amount
+    sum_b: Amount
+    difference: Amount
+
+    def to_dict(self) -> dict[str, Any]:
+        return _witness_dict(self)
+
+
+@public
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """The outcome of a question.
+
+    status: "found" with a checked witness, "none" after an exhaustive search, or else "unknown".
+    a, b: the positions, from 0, of the items in each group; None without a witness.
+    sum_a, sum_b, difference: exact, as int or Fraction.
+    complete: whether the whole claim is settled: the optimum is proved, the count is exact.
+    count: of the solutions, if they were counted or listed.
+    stop_reason: "time_limit", "interrupted", "trials" or "limit", if the search stopped early.
+    method, seed, question, stats: what ran, what was asked, and what it took.
+    """
+
+    status: Status
+    a: list[int] | None = None
+    b: list[int] | None = None
+    sum_a: Amount | None = None
+    sum_b: Amount | None = None
+    difference: Amount | None = None
+    complete: bool
+    count: int | None
+    stop_reason: StopReason | None
+    miss_probability: float | None
+    """When a Monte Carlo method ran out of trials, the chance that it missed a solution."""
+    checkpoint_error: str | None
+    """Why the last attempt to save the checkpoint failed."""
+    method: str
+    seed: int
+    question: Question
+    stats: Stats
+
+    def __repr__(self) -> str:
+        parts: list[str] = [self.status]
+        if self.a is not None and self.b is not None:
+            parts.append(f"a={_short(self.a)}")
+            if self.question.kind == "subset":
+                parts.append(f"sum={_brief(self.sum_a or 0)}")
+            else:
+                parts.append(f"b={_short(self.b)} difference={_brief(self.difference or 0)}")
+        if self.count is not None:
+            parts.append(f"count{'=' if self.complete else '>='}{_brief(self.count)}")
+        if not self.complete:
+            parts.append(f"stopped by {self.stop_reason}")
+        return f"<Result {' '.join(parts)}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "status": self.status,
+            **_witness_dict(self),
+            "complete": self.complete,
+            "count": self.count,
+            "stop_reason": self.stop_reason,
+            "miss_probability": self.miss_probability,
+            "checkpoint_error": self.checkpoint_error,
+            "method": self.method,
+            "seed": self.seed,
+            "question": self.question.to_dict(),
+            "stats": asdict(self.stats),
+        }
+
+
+@public
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a `progress` callback is given, as a search begins and about ten times a second."""
+
+    method: str
+    done: float
+    """The finished share of the search in hand. One question may take several searches."""
+    seconds: float
+    remaining_seconds: float | None
+    """If no solution turns up; None when there is no estimate yet."""
+    work: int
+    best: Amount | None
+    """The least difference, or with `smallest` the fewest items, so far."""
+    warning: str | None = None
+
+
+def _short(positions: list[int]) -> str:
+    if len(positions) <= 5:
+        return str(positions)
+    return f"[{positions[0]}, {positions[1]}, ... {len(positions)} items]"
+
+
+def _brief(amount: Amount) -> str:
+    text = format_amount(amount)
+    return text if len(text) <= 24 else f"{text[:10]}...{text[-10:]}"
+
+
+def _witness_dict(witness: Solution | Result) -> dict[str, Any]:
+    sums = {name: _text(getattr(witness, name)) for name in ("sum_a", "sum_b", "difference")}
+    return {"a": witness.a, "b": witness.b, **sums}

@@ -1,0 +1,22 @@
+// What the bindings of every technique share. _core.pyi describes them all.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+namespace lowmem {
+
+namespace nb = nanobind;
+
+// For every call that may take long, so that other threads run meanwhile.
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+void bind_four_sum(nb::module_& module);
+void bind_lattice(nb::module_& module);
+void bind_polyspace(nb::module_& module);
+
+}  // namespace lowmem

@@ -1,0 +1,109 @@
+// The search of some units of a tree. Each depth keeps two blocks of nodes, and a new block is
+// worked off before the depth above goes on.
+#pragma once
+
+#include "common/xxh3.hpp"
+#include "lattice/tree_levels.hpp"
+
+namespace lowmem {
+
+template <class Real>
+class TreeSearch {
+public:
+    TreeSearch(const Levels<Real>& tree, const Vector& squares, const std::vector<Split>& splits,
+               Units units, Ticker& ticker, const Tree::Emit& emit)
+        : tree_(tree),
+          levels_(tree.bounded_by(squares)),
+          memory_(numbers(tree)),
+          frontiers_(levels_.size()),
+          splits_(splits),
+          units_(units),
+          ticker_(ticker),
+          emit_(emit) {
+        Real* unused = memory_.begin();
+        for (size_t depth = 0; depth < frontiers_.size(); ++depth)
+            for (Real*& block : frontiers_[depth].blocks)
+                block = std::exchange(unused, unused + tree.fields(depth) * tree.loops.lanes);
+    }
+
+    static size_t bytes(const Levels<Real>& tree) {
+        return numbers(tree) * sizeof(Real) +
+               (tree.rank + 2) * (sizeof(Frontier<Real>) + sizeof(Level<Real>));
+    }
+
+    void run() {
+        list_root(frontiers_[0]);
+        // Each descent leaves less than a block of children waiting at the depths below it.
+        for (size_t depth = 0; depth <= tree_.rank; ++depth)
+            if (frontiers_[depth].waiting) descend(depth);
+    }
+
+private:
+    static size_t numbers(const Levels<Real>& tree) {
+        return (tree.rank + 2) * (tree.fields(0) + tree.fields(tree.rank + 1)) * tree.loops.lanes;
+    }
+
+    // Makes one block of the children that wait at this depth, and works it off.
+    void descend(size_t depth) {
+        const TreeLoops<Real>& loops = tree_.loops;
+        Frontier<Real>& frontier = frontiers_[depth + 1];
+        frontier.newest ^= 1;
+        frontier.listed = 0;
+        Nodes<Real> block{frontier.blocks[frontier.newest], loops.lanes, tree_.fields(depth + 1)};
+        size_t count =
+            loops.expand(levels_[depth], levels_[depth + 1], frontiers_[depth], block.data);
+        ticker_.add_work(count, 4 * block.fields);
+        for (const Split& split : splits_)
+            if (split.first == depth) drop_other_units(block, depth);
+        if (depth == tree_.rank) return emit_leaves(block);
+
+        // The next block takes the older one's place, so that one's children cannot wait.
+        bool older_waits = frontier.waiting > 0;
+        for (; loops.list_children(frontier); older_waits = false) descend(depth + 1);
+        if (older_waits) descend(depth + 1);
+    }
+
+    // Rows are counted from the top of the tree.
+    int64_t coefficient(const Nodes<Real>& block, size_t node, size_t row) const {
+        return block.at(node, tree_.fields(row + 1));
+    }
+
+    void emit_leaves(const Nodes<Real>& block) const {
+        for (size_t node = 0; node < block.lanes; ++node) {
+            if (!block.children(node)) continue;
+            std::vector<int64_t> coefficients;
+            for (size_t row = 0; row < tree_.rank; ++row)
+                coefficients.push_back(coefficient(block, node, row));
+            emit_(coefficients);
+        }
+    }
+
+    void drop_other_units(const Nodes<Real>& block, size_t rows) const {
+        for (size_t node = 0; node < block.lanes; ++node)
+            if (block.children(node) && !is_ours(block, node, rows)) block.at(node, kChildren) = 0;
+    }
+
+    // Checkpoints count on this numbering staying as it is.
+    bool is_ours(const Nodes<Real>& block, size_t node, size_t rows) const {
+        uint64_t first = 0, span = 1, hash = 0;
+        size_t hashed = 0;
+        for (auto [split_rows, shares] : splits_) {
+            for (; hashed < std::min(split_rows, rows); ++hashed)
+                hash = xxh3_of_word(coefficient(block, node, hashed), hash);
+            first = first * shares + (split_rows <= rows ? hash % shares : 0);
+            span *= split_rows <= rows ? 1 : shares;
+        }
+        return first < units_.second && first + span > units_.first;
+    }
+
+    const Levels<Real>& tree_;
+    const std::vector<Level<Real>> levels_;
+    Buffer<Real> memory_;
+    std::vector<Frontier<Real>> frontiers_;
+    const std::vector<Split>& splits_;
+    const Units units_;
+    Ticker& ticker_;
+    const Tree::Emit& emit_;
+};
+
+}  // namespace lowmem

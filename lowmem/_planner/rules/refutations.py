@@ -1,0 +1,80 @@
+"""Rules that prove that there is no solution."""
+
+import functools
+import math
+import operator
+
+from lowmem._engines.base import Monitor
+from lowmem._model.problem import Digits, Problem
+
+_ROUND_AMOUNTS = 30_000  # a multiple of the usual steps of prices, such as 5, 12, 25, 60 and 10,000
+
+
+def is_refuted(problem: Problem, monitor: Monitor) -> bool:
+    for rule in (misses_divisor, misses_last_digits, is_out_of_reach):
+        monitor.tick()
+        if rule(problem):
+            return True
+    return False
+
+
+def misses_divisor(problem: Problem) -> bool:
+    """All sums are congruent modulo a common step, and nothing in the target range is.
+
+    Holds for any problem: a modulus joins the divisor, and a range is tested whole.
+    """
+    base = problem.resting_total
+    step = problem.common_step
+    if (counted := problem.counted_moves) and counted[0]:
+        # With a fixed count only exchanges are possible, so only the differences matter.
+        moves, count = counted
+        base, step = base + count * moves[0], math.gcd(*(move - moves[0] for move in moves))
+    step = math.gcd(step, problem.modulus or 0)
+    if step == 0:
+        return not problem.low <= base <= problem.high
+    return (base - problem.low) % step > problem.high - problem.low
+
+
+def misses_last_digits(problem: Problem) -> bool:
+    """Nearly all values are round, and the few others cannot make up the target's last digits.
+
+    Needs a problem without a modulus of its own. It looks at all sums, so counts do not matter.
+    """
+    period, width = _ROUND_AMOUNTS, problem.high - problem.low
+    if problem.modulus is not None or width >= period:
+        return False
+    reached, everything = 1 << problem.resting_total % period, (1 << period) - 1
+    idle: set[tuple[int, Digits]] = set()
+    for value, digits in zip(problem.values, problem.digits, strict=True):
+        if (value % period, digits) in idle:
+            continue
+        moves = ((digit - digits[0]) * value % period for digit in digits)
+        spread = functools.reduce(operator.or_, (reached << move for move in moves))
+        before, reached = reached, (spread | spread >> period) & everything
+        if reached == everything:
+            return False
+        # A set that a move maps into itself stays that way as other moves widen it.
+        if reached == before:
+            idle.add((value % period, digits))
+    return not (reached << period | reached) >> problem.low % period & (2 << width) - 1
+
+
+def is_out_of_reach(problem: Problem) -> bool:
+    """Even the extreme sums miss the range. Only the counts can be judged under a modulus."""
+    counted = problem.counted_moves
+    sizes = problem.sizes
+    if counted and not 0 <= counted[1] <= len(problem):
+        return True
+    if sizes is not None and not range(sizes.start, min(sizes.stop, len(problem) + 1)):
+        return True
+    if problem.modulus is not None:
+        return False
+    least, greatest = problem.reach
+    if counted:
+        moves, count = sorted(counted[0]), counted[1]
+        base = problem.resting_total
+        least, greatest = base + sum(moves[:count]), base + sum(moves[len(moves) - count :])
+    elif sizes is not None:
+        farthest = sum(sorted(map(abs, problem.values), reverse=True)[: sizes.stop - 1])
+        least, greatest = max(least, -farthest), min(greatest, farthest)
+    return problem.high < least or greatest < problem.low

@@ -1,0 +1,1 @@
+"""Where units are searched: on threads, or on a Dask cluster."""

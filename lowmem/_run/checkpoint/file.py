@@ -1,0 +1,175 @@
+"""A run's state in a file: JSON, checksummed, replaced atomically, and locked while in use.
+
+The lock is on the file itself. Each new version is locked before it takes the old one's place.
+"""
+
+import contextlib
+import fcntl
+import json
+import os
+import stat
+import tempfile
+from typing import IO, Any, Self
+
+import xxhash
+
+from lowmem._engines.base import Stage
+from lowmem._model.errors import CheckpointError
+from lowmem._run.checkpoint.stages import stage_to_json, vector_from_text, vector_to_text
+from lowmem._run.state import Position, State
+
+FORMAT = 1
+_OPENING = b'{"lowmem_checkpoint": '
+_DIFFERENCES = {
+    "question": "other values or another question",
+    "count": "the same question, with another choice of --count",
+    "method": "another --method",
+    "beta": "another --beta",
+    "seed": "another --seed",
+    "miss_probability": "another --miss-probability",
+}
+
+
+class Checkpoint:
+    def __init__(self, path: str | os.PathLike[str], identity: dict[str, Any]) -> None:
+        """`identity` has the keys of `_DIFFERENCES`, and must equal the stored one."""
+        self._name, self._path, self._identity = os.fspath(path), os.path.realpath(path), identity
+        self._locked: IO[bytes] | None = None
+        self.state = State()
+        self.planned_with: dict[str, Any] = {}
+
+    def __enter__(self) -> Self:
+        try:
+            if os.path.exists(self._path):
+                self._load(self._lock_existing())
+            else:
+                self.save(self.state)
+        except BaseException as error:
+            self.__exit__()
+            if isinstance(error, OSError):
+                raise self._refusal(f"cannot be used: {error.strerror}") from None
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._locked is not None:
+            self._locked.close()
+
+    def save(self, state: State, result: dict[str, Any] | None = None) -> None:
+        """On an OSError the file is as it was."""
+        body = {
+            "identity": self._identity,
+            "planned_with": self.planned_with,
+            "state": _state_to_json(state),
+            "result": result,
+        }
+        text = json.dumps({"lowmem_checkpoint": FORMAT, "checksum": _checksum(body), **body})
+        folder, name = os.path.split(self._path)
+        descriptor, draft = tempfile.mkstemp(".tmp", f".{name[:64]}.", folder)
+        file = open(descriptor, "wb")  # noqa: SIM115
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            file.write(text.encode() + b"\n")
+            file.flush()
+            os.fsync(descriptor)
+            self._put_in_place(draft)
+            file, self._locked = self._locked, file  # type: ignore[assignment]
+        finally:
+            with contextlib.suppress(OSError):
+                os.unlink(draft)
+            with contextlib.suppress(OSError):
+                if file is not None:
+                    file.close()
+        _sync_folder(folder)
+
+    def _put_in_place(self, draft: str) -> None:
+        if self._locked is None:
+            try:
+                # Unlike a rename, this fails if another run has just made the file.
+                return os.link(draft, self._path)
+            except FileExistsError:
+                raise self._refusal("is in use by another run") from None
+            except OSError:
+                pass
+        return os.replace(draft, self._path)
+
+    def _lock_existing(self) -> IO[bytes]:
+        if not stat.S_ISREG(os.stat(self._path).st_mode):
+            raise self._refusal("is not a regular file")
+        self._locked = file = open(self._path, "r+b")  # noqa: SIM115
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise self._refusal("is in use by another run") from None
+        if not os.path.samestat(os.fstat(file.fileno()), os.stat(self._path)):
+            raise self._refusal("is in use by another run")
+        return file
+
+    def _load(self, file: IO[bytes]) -> None:
+        if file.read(len(_OPENING)) != _OPENING:
+            raise self._refusal("is not a lowmem checkpoint")
+        try:
+            body = json.loads(_OPENING + file.read())
+            if body.pop("lowmem_checkpoint") != FORMAT:
+                raise self._refusal("has a format that only a newer lowmem reads")
+            if body.pop("checksum") != _checksum(body):
+                raise self._refusal("is damaged")
+            for key, difference in _DIFFERENCES.items():
+                if body["identity"][key] != self._identity[key]:
+                    raise self._refusal(f"belongs to a run with {difference}")
+            self.state, self.planned_with = _state_from_json(body["state"]), body["planned_with"]
+        except CheckpointError:
+            raise
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise self._refusal("is damaged") from None
+
+    def _refusal(self, complaint: str) -> CheckpointError:
+        return CheckpointError(f"the checkpoint {self._name} {complaint}")
+
+
+def _checksum(body: dict[str, Any]) -> str:
+    return xxhash.xxh3_128_hexdigest(json.dumps(body, sort_keys=True).encode())
+
+
+def _sync_folder(folder: str) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _state_to_json(state: State) -> dict[str, Any]:
+    """Numbers of any size are in hexadecimal: Python reads no decimal over 4,300 digits."""
+    position = state.position
+    return {
+        "finished": state.finished,
+        "best": None if state.best is None else vector_to_text(state.best),
+        "count": hex(state.count),
+        "counted": state.counted,
+        "floor": hex(state.floor),
+        "ceiling": None if state.ceiling is None else hex(state.ceiling),
+        "proved": state.proved,
+        "method": state.method,
+        "beta": state.beta,
+        "stage_number": position.stage_number,
+        "unit": position.unit,
+        "proof": stage_to_json(position.proof)
+        if isinstance(position.proof, Stage)
+        else position.proof,
+    }
+
+
+def _state_from_json(data: dict[str, Any]) -> State:
+    return State(
+        finished=data["finished"],
+        best=None if data["best"] is None else vector_from_text(data["best"]),
+        count=int(data["count"], 16),
+        counted=data["counted"],
+        floor=int(data["floor"], 16),
+        ceiling=None if data["ceiling"] is None else int(data["ceiling"], 16),
+        proved=data["proved"],
+        method=data["method"],
+        beta=data["beta"],
+        position=Position(data["stage_number"], data["unit"], data["proof"]),
+    )

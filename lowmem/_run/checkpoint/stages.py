@@ -1,0 +1,33 @@
+"""An exhaustive stage as JSON data, and back."""
+
+from typing import Any
+
+from lowmem._engines.base import Stage
+from lowmem._engines.registry import engine_stored_as
+from lowmem._model.problem import Problem, Vector
+from lowmem._model.substitution import Substitution
+
+
+def stage_to_json(stage: Stage) -> dict[str, Any]:
+    substitution, forced = stage.substitution, None
+    if substitution is not None:
+        free = [position for ((position, _),) in substitution.groups]
+        forced = {"free": free, "others": vector_to_text(substitution.base)}
+    return {"engine": stage.engine.stored_name, "plan": stage.engine.to_stored(), "forced": forced}
+
+
+def stage_from_json(data: dict[str, Any], problem: Problem) -> Stage:
+    substitution = None
+    if forced := data["forced"]:
+        substitution = Substitution.freeing(forced["free"], vector_from_text(forced["others"]))
+        problem = substitution.apply(problem)
+    engine = engine_stored_as(data["engine"])
+    return Stage(engine.from_stored(problem, data["plan"]), substitution)
+
+
+def vector_to_text(vector: Vector) -> str:
+    return "".join(".AB"[digit] for digit in vector)
+
+
+def vector_from_text(text: str) -> Vector:
+    return tuple("B.A".index(letter) - 1 for letter in text)

@@ -1,0 +1,51 @@
+"""The count of what a run holds and does."""
+
+import threading
+from collections.abc import Callable
+from typing import Self
+
+
+class UsageTracker:
+    def __init__(self, budget: int) -> None:
+        self.budget = budget
+        self.peak_bytes = self.table_entries = self.work = 0
+        self._bytes = self._entries = 0
+        self._lock = threading.Lock()
+
+    def add(self, size: int = 0, entries: int = 0, work: int = 0) -> None:
+        with self._lock:
+            self._bytes += size
+            self._entries += entries
+            self.work += work
+            self.peak_bytes = max(self.peak_bytes, self._bytes)
+            self.table_entries = max(self.table_entries, self._entries)
+            if size > 0 and self._bytes > self.budget:
+                raise RuntimeError(f"a search holds {self._bytes} bytes of {self.budget} allowed")
+
+
+class Allocation:
+    """A `Monitor` whose holdings go back to the tracker when it closes."""
+
+    def __init__(self, usage: UsageTracker, check: Callable[[], None]) -> None:
+        self._usage, self._check = usage, check
+        self._bytes = self._entries = self.work = 0
+
+    def tick(self, work: int = 0) -> None:
+        if work:
+            self.work += work
+            self._usage.add(work=work)
+        self._check()
+
+    def hold(self, size: int, entries: int = 0) -> None:
+        self._bytes += size
+        self._entries += entries
+        self._usage.add(size, entries)
+
+    def release(self) -> None:
+        self.hold(-self._bytes, -self._entries)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.release()
