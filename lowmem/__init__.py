@@ -28,6 +28,7 @@ if typing.TYPE_CHECKING:
     from lowmem import paper, reductions
     from lowmem._api.building_blocks import find_collision, four_sum, sorted_sums
     from lowmem._api.plan import Forecast, Plan, plan
+    from lowmem._api.read import Reading, read
     from lowmem._api.sweep.measure import sweep
     from lowmem._api.sweep.rows import SweepRow
 
@@ -41,6 +42,7 @@ __all__ = [
     "Plan",
     "Progress",
     "Question",
+    "Reading",
     "Result",
     "Solution",
     "Solutions",
@@ -55,6 +57,7 @@ __all__ = [
     "paper",
     "partition",
     "plan",
+    "read",
     "reductions",
     "solutions",
     "solve",
@@ -70,6 +73,8 @@ _LATER = {
     "sorted_sums": "building_blocks",
     "Forecast": "plan",
     "Plan": "plan",
+    "read": "read",
+    "Reading": "read",
     "plan": "plan",
     "sweep": "sweep.measure",
     "SweepRow": "sweep.rows",

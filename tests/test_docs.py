@@ -44,7 +44,8 @@ FUNCTIONS = [name for name in lowmem.__all__ if inspect.isfunction(getattr(lowme
 
 
 @pytest.mark.parametrize("name", ["__init__", *FUNCTIONS])
-def test_every_public_function_has_an_example_that_runs(name):
+def test_every_public_function_has_an_example_that_runs(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
     text = lowmem.__doc__ if name == "__init__" else getattr(lowmem, name).__doc__
     names = {each: getattr(lowmem, each) for each in FUNCTIONS}
     examples = doctest.DocTestParser().get_doctest(text, names, name, None, 0)

@@ -22,6 +22,14 @@ def fault_in(
         raise InputError("this is not a result that lowmem --json wrote") from None
 
 
+def digest_in(saved: str | bytes) -> str | None:
+    """Of the values that a saved result is about."""
+    try:
+        return str(_last_object(saved)["question"]["values_digest"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return None
+
+
 def _last_object(saved: str | bytes) -> Any:
     try:
         return json.loads(saved)

@@ -8,6 +8,7 @@ from itertools import takewhile
 from typing import Any, NoReturn
 
 from lowmem._engines import registry
+from lowmem._io.options import SEPARATORS
 from lowmem._model.errors import InputError
 from lowmem._model.options import MISS_PROBABILITY
 from lowmem._native import kernel_name
@@ -57,13 +58,36 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--id-column": {"metavar": "C", "action": "append", "help": "the column that names the rows"},
     "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where it is unclear"},
-    "--sheet": {"metavar": "NAME", "help": "the sheet of an xlsx file (default: the first)"},
+    "--separator": {"choices": SEPARATORS, "help": "what parts the cells, where it is unclear"},
+    "--sheet": {
+        "metavar": "NAME",
+        "action": "append",
+        "help": "of an xlsx file (default: the first visible)",
+    },
+    "--sign-column": {
+        "metavar": "C",
+        "action": "append",
+        "help": "the column that says debit or credit",
+    },
+    "--debit-column": {
+        "metavar": "C",
+        "action": "append",
+        "help": "a column of amounts to subtract",
+    },
+    "--credit-column": {"metavar": "C", "action": "append", "help": "a column of amounts to add"},
+    "--unsigned": {"action": "store_true", "help": "keep amounts as written, debits too"},
+    "--all-rows": {"action": "store_true", "help": "keep the rows that are totals or balances"},
+    "--skip-zeros": {"action": "store_true", "help": "leave out the amounts that are zero"},
+    "--raw": {"action": "store_true", "help": "take a spreadsheet's cells as stored, not as shown"},
     "--json": {"action": "store_true", "help": "print JSON"},
     "--quiet": {"action": "store_true", "help": "no progress and no notes"},
 }
 _LISTING = "--smallest --count --all --limit"
 _SEARCH = "--method --beta --memory --threads --seed --time-limit --miss-probability"
-_INPUT = "--column --id-column --decimal --sheet"
+_INPUT = (
+    "--column --id-column --decimal --separator --sheet --sign-column --debit-column "
+    "--credit-column --unsigned --all-rows --skip-zeros --raw"
+)
 _OUTPUT = "--json --quiet"
 _QUESTIONS = {
     "solve": (
@@ -128,6 +152,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     _add_plan(
         command("plan", "FILE [FILE]", "predict each method's time and memory, without searching")
     )
+    inspect = command("inspect", "FILE", "show how a file is understood")
+    inspect.add_argument("files", metavar="FILE", action="append", help=_FILE)
+    inspect.add_flags(input=_INPUT, output=_OUTPUT)
     _add_sweep(command("sweep", "FILE", "measure time against memory"))
     _add_generate(command("generate", "KIND N", "print a seeded instance"))
     _add_verify(
@@ -207,11 +234,11 @@ def _add_verify(parser: _Parser) -> None:
 
 
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:
-    """argparse takes -1e5 and -0x10 for flags."""
+    """argparse takes -1e5 and -$40 for flags."""
     joined: list[str] = []
     for word in words:
         takes_value = joined and "metavar" in _FLAGS.get(joined[-1], ())
-        if takes_value and re.match(r"-[\d.]", word):
+        if takes_value and re.match(r"-(?!-)\D{0,4}[\d.]", word):
             joined[-1] += f"={word}"
         else:
             joined.append(word)

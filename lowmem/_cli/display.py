@@ -4,7 +4,7 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from lowmem._io.reader import Column
+from lowmem._io.reader import Reading, total_of
 from lowmem._model.amounts import Amount, format_amount
 from lowmem._model.instance import OPTIMISING
 from lowmem._model.quantities import format_duration, format_size
@@ -33,34 +33,45 @@ def table(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
     return "\n".join("  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in rows)
 
 
-def solution_line(solution: Solution, kind: Kind, columns: list[Column]) -> str:
-    def side(positions: list[int], column: Column) -> str:
+def solution_line(solution: Solution, kind: Kind, readings: list[Reading]) -> str:
+    def side(positions: list[int], reading: Reading) -> str:
         return ", ".join(
-            f"{_like(column, column.values[position])} ({_source(column, position)})"
+            f"{shown_like(reading, reading[position])} ({_source(reading, position)})"
             for position in positions
         )
 
-    a = side(solution.a, columns[0])
+    a = side(solution.a, readings[0])
     return (
         a
         if kind == "subset"
-        else f"{a or 'nothing'} | {side(solution.b, columns[-1]) or 'nothing'}"
+        else f"{a or 'nothing'} | {side(solution.b, readings[-1]) or 'nothing'}"
     )
 
 
-def result_text(result: Result, columns: list[Column], with_witness: bool) -> str:
+def result_text(result: Result, readings: list[Reading], with_witness: bool) -> str:
     lines = [_headline(result)]
     if result.status == "found" and with_witness:
-        lines += _side("A", result.a or [], result.sum_a or 0, columns[0])
+        lines += _side("A", result.a or [], result.sum_a or 0, readings[0])
         if result.question.kind != "subset":
-            lines += _side("B", result.b or [], result.sum_b or 0, columns[-1])
+            lines += _side("B", result.b or [], result.sum_b or 0, readings[-1])
     stats = result.stats
     beta = f" with beta {stats.beta:.3g}" if stats.beta else ""
     lines.append(
         f"Time {format_duration(stats.seconds)}, peak memory {format_size(stats.peak_bytes)}, "
         f"method {result.method}{beta}."
     )
+    if result.status == "none":
+        lines.append(f"Searched {' and '.join(map(_searched, readings))}.")
     return "\n".join(lines)
+
+
+def _searched(reading: Reading) -> str:
+    column = reading._report.facts.get("amounts")
+    source = inert(f"{column} of {reading.name}" if column else reading.name)
+    total = shown_like(reading, total_of(reading))
+    return (
+        f"{len(reading):,} value{'s' * (len(reading) > 1)} from {source}, with a total of {total}"
+    )
 
 
 def _headline(result: Result) -> str:
@@ -87,22 +98,22 @@ def _headline(result: Result) -> str:
     return f"Found {found}" + (f"; the sums differ by {difference}." if differs else ".")
 
 
-def _side(name: str, positions: list[int], total: Amount, column: Column) -> list[str]:
+def _side(name: str, positions: list[int], total: Amount, reading: Reading) -> list[str]:
     count = f"{len(positions)} item{'s' * (len(positions) != 1)}"
-    rows = [(_like(column, column.values[p]), _source(column, p)) for p in positions]
+    rows = [(shown_like(reading, reading[p]), _source(reading, p)) for p in positions]
     body = [textwrap.indent(table(rows, left=[1]), "  ")] if rows else []
-    return [f"{name}: {count}, sum {_like(column, total)}", *body]
+    return [f"{name}: {count}, sum {shown_like(reading, total)}", *body]
 
 
-def _like(column: Column, amount: Amount) -> str:
+def shown_like(reading: Reading, amount: Amount) -> str:
     """In a column of cents, 89.9 is shown as 89.90."""
     text = format_amount(amount)
-    if not column.in_cents or "/" in text:
+    if reading._scale == 1 or 100 % reading._scale or "/" in text:
         return text
     whole, _, part = text.partition(".")
     return f"{whole}.{part:0<2}"
 
 
-def _source(column: Column, position: int) -> str:
-    name = inert(column.ids[position]) if column.ids else ""
-    return f"{name}, " * bool(name) + f"line {column.lines[position]}"
+def _source(reading: Reading, position: int) -> str:
+    name = inert(reading.ids[position]) if reading.ids else ""
+    return f"{name}, " * bool(name) + f"line {reading.lines[position]}"

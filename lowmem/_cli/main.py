@@ -14,6 +14,7 @@ from lowmem._model.errors import InputError
 
 # Loaded on demand, since start-up is most of a small run.
 _COMMANDS = {
+    "inspect": ("inspect", "run"),
     "plan": ("plan", "run"),
     "sweep": ("sweep", "run"),
     "generate": ("tools", "generate"),

@@ -5,17 +5,19 @@ from argparse import Namespace
 
 from lowmem._api.plan import Forecast, plan_for
 from lowmem._cli.display import table
-from lowmem._cli.inputs import options_of, question_of, read_columns, values_of
+from lowmem._cli.inputs import options_of, question_of, read_files, values_of, with_notes_said
 from lowmem._model.quantities import format_duration, format_size
+from lowmem._model.result import Kind
 
 _HEADER = ("method", "time", "memory", 'proves "none"', "")
 
 
 def run(arguments: Namespace) -> int:
-    question = question_of(
-        arguments, arguments.question or ("match" if arguments.files[1:] else "solve")
+    readings = with_notes_said(read_files(arguments), arguments)
+    kind: Kind = arguments.question or ("match" if readings[1:] else "solve")
+    plan = plan_for(
+        question_of(arguments, kind, readings), *values_of(readings), options_of(arguments)
     )
-    plan = plan_for(question, *values_of(read_columns(arguments)), options_of(arguments))
     if arguments.json:
         print(json.dumps(plan.to_dict()))
         return 0

@@ -7,7 +7,7 @@ from lowmem._api.sweep.measure import sweep
 from lowmem._api.sweep.plot import can_draw
 from lowmem._api.sweep.rows import SweepRow, fitted_exponents
 from lowmem._cli.display import say, table
-from lowmem._cli.inputs import question_of, read_columns
+from lowmem._cli.inputs import question_of, read_files, with_notes_said
 from lowmem._model.quantities import format_duration, format_size
 
 _HEADER = ("beta", "guessed", "status", "time", "predicted", "work", "entries", "peak", "resident")
@@ -17,10 +17,11 @@ def run(arguments: Namespace) -> int:
     def report(row: SweepRow) -> None:
         say(f"beta {row.beta:.3f}: {_cells(row)[2]} after {format_duration(row.seconds)}")
 
-    question = question_of(arguments, "solve")
+    readings = with_notes_said(read_files(arguments), arguments)
+    question = question_of(arguments, "solve", readings)
     names = ("beta", "memory", "out", "method", "threads", "seed", "time_limit", "allow_empty")
     rows = sweep(
-        read_columns(arguments)[0].values,
+        readings[0],
         target=question.target,
         progress=None if arguments.quiet else report,
         **{name: getattr(arguments, name) for name in names},

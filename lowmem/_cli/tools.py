@@ -3,8 +3,9 @@
 from argparse import Namespace
 
 from lowmem._api.generate import conway_guy, planted_values, random_values
-from lowmem._api.verify import fault_in
-from lowmem._cli.inputs import read_columns, values_of
+from lowmem._api.verify import digest_in, fault_in
+from lowmem._cli.former_readings import read_as_stored
+from lowmem._cli.inputs import values_of, with_notes_said
 from lowmem._io.source import opened
 from lowmem._model.errors import InputError
 
@@ -25,12 +26,14 @@ def generate(arguments: Namespace) -> int:
 
 
 def verify(arguments: Namespace) -> int:
-    values = values_of(read_columns(arguments))
     try:
         with opened(arguments.result) as stream:
-            fault = fault_in(stream.read(), *values)
+            saved = stream.read()
     except OSError as error:
-        fault = error.strerror
+        raise InputError(f"{arguments.result} is not verified: {error.strerror}") from None
+    readings = with_notes_said(read_as_stored(arguments, digest_in(saved)), arguments)
+    try:
+        fault = fault_in(saved, *values_of(readings))
     except InputError as error:
         fault = str(error)
     if fault:

@@ -1,28 +1,51 @@
-"""The cells that hold a file's values, before they are read as numbers."""
+"""Cells before they are read as numbers, and what else a cell can be."""
 
 import re
 from array import array
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from lowmem._io.numbers import is_number
+from lowmem._io import words
+from lowmem._io.numbers import Unreadable, is_error_value, is_number
 from lowmem._io.source import on_line
 from lowmem._model.amounts import MOST_VALUES, TOO_MANY_VALUES
 
-_MISSING = re.compile(
-    r"[-+]?(s?nan|inf|infinity|null|none|nil|n/?a|true|false)|#[A-Z/0]+[!?]|#N/A|#{3,}\Z", re.I
-)
-_SPREADSHEET_ERROR = re.compile(r'\s*"?#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A)')
+_MISSING = re.compile(r"[-+]?(s?nan|inf|infinity|null|none|nil|n/?a|true|false)", re.I)
 _WORD = re.compile(r"[^\W\d_]{3}|[^\W\d_a-zA-Z]")
 _LETTER = re.compile(r"[^\W\d_OoIl]")
+_DASH = re.compile(
+    r"(?:[A-Z]{3}|[A-Z]?[^\w\s-])?\s*[-\u2013\u2014\u2212]{1,2}\s*(?:[A-Z]{3}|[^\w\s-])?"
+)
+_HASHED = re.compile(r'#[^\s,;"]*')
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?!\d)|\d{4}-\d\d-\d|\d{1,2}[- /.]+[^\W\d]{3,9}[- /.]+\d\d|"
+    r"[^\W\d]{3,9}\.? \d{1,2}, \d{4}"
+)
 
 
-@dataclass
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    @property
+    def filled(self) -> int:
+        return sum(map(bool, self.cells))
+
+    @property
+    def width(self) -> int:
+        """Up to the last cell that holds anything."""
+        return max((index + 1 for index, cell in enumerate(self.cells) if cell), default=0)
+
+
 class Cells:
-    texts: list[str] = field(default_factory=list)
-    lines: "array[int]" = field(default_factory=lambda: array("L"))
-    ids: list[str] | None = None
-    notes: list[str] = field(default_factory=list)
-    points_are_plain: bool = True
+    """One cell for each item."""
+
+    def __init__(self) -> None:
+        self.texts: list[str] = []
+        self.lines = array("I")
+        self.ids: list[str] | None = None
 
     def add(self, texts: list[str], line: int) -> None:
         if len(self.texts) + len(texts) > MOST_VALUES:
@@ -31,25 +54,43 @@ class Cells:
         self.lines.extend([line] * len(texts))
 
 
+def is_empty(text: str) -> bool:
+    """Accounting formats show a dash for nothing."""
+    return not text or (len(text) < 12 and not text[-1].isdigit() and bool(_DASH.fullmatch(text)))
+
+
+def is_missing(text: str) -> bool:
+    """Whether it stands where a number could not be had."""
+    return isinstance(text, Unreadable) or is_error_value(text) or bool(_MISSING.fullmatch(text))
+
+
+def is_date(text: str) -> bool:
+    return _DATE.match(text) is not None
+
+
 def is_label(text: str) -> bool:
     """Whether a cell reads as a heading, and not as a number, sound or mistyped."""
-    text = text.strip()
-    if _MISSING.fullmatch(text) or is_number(text) or text.startswith("="):
+    if is_missing(text) or is_number(text := text.strip()) or text.startswith("="):
         return False
     if not any(map(str.isdigit, text)):
         return _LETTER.search(text) is not None
     return _WORD.search(text) is not None and not re.match(r"\W*\d", text)
 
 
+def is_page_footer(text: str) -> bool:
+    """Such as `Page 2` or `- Seite 1 von 3 -`."""
+    match = len(text) < 40 and re.fullmatch(r"(\w+) \d+(?: (?:\w{1,3} )?\d+)?", words.folded(text))
+    return bool(match and match[1] in words.PAGE and not re.search(r"\d[.,]\d", text))
+
+
 def is_comment(text: str) -> bool:
-    return text.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(text)
+    return text.lstrip().startswith("#") and not without_comment(text).strip()
 
 
 def without_comment(text: str) -> str:
-    return text if _SPREADSHEET_ERROR.match(text) else text.partition("#")[0]
-
-
-def listed(numbers: list[int], total: int) -> str:
-    """`line 4`, or `lines 4, 7, 9 and 12 more`."""
-    shown = ", ".join(map(str, numbers[:5]))
-    return f"line{'s' * (total > 1)} {shown}" + (f" and {total - 5} more" if total > 5 else "")
+    """An error value begins with # too, and must stay to be reported."""
+    for hashed in _HASHED.finditer(text):
+        is_title = not hashed[0].strip("#") and _LETTER.search(text, hashed.end())
+        if is_title or not is_error_value(hashed[0]):
+            return text[: hashed.start()]
+    return text

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
-from lowmem._io.cells import Cells, is_label, listed, without_comment
-from lowmem._io.numbers import STYLES, Exact, Style, is_number, is_plain, readings
+from lowmem._io.cells import Cells, is_empty, is_label, is_page_footer, without_comment
+from lowmem._io.numbers import STYLES, Exact, is_number, is_plain, readings
+from lowmem._io.options import Style
+from lowmem._io.report import Report
 from lowmem._io.source import Line, on_line
 from lowmem._model.amounts import quoted
 from lowmem._model.errors import InputError
@@ -14,31 +16,45 @@ _CLOSING = {"[": "]", "{": "}", "(": ")"}
 _QUOTED = r'"[^"]*"|\'[^\' ,;]+\'(?!\d)'
 _BETWEEN_COMMAS = re.compile(rf"{_QUOTED}|[^,;\t ]+")
 _BETWEEN_SPACES = re.compile(rf"{_QUOTED}|(?:[^,;\t ]|,(?=\d))+")
+_ASSIGNMENT = re.compile(r"[A-Za-z_$][\w$ .:<>\[\]]{0,80}= *(?=[\[{(]|$)")
+_TYPE_SUFFIX = re.compile(r"(?<=[0-9a-fA-F])(?:n|[uU]?[lL]{1,2}|[uU])(?=\s*(?:[,\s]|$))")
 _LONG_COLUMN = 100
 _YEAR = re.compile(r"\(?(19|20)\d\d\)?")
 _WORDS = re.compile(r"[^\t ]+")
 _LOOKS_GROUPED = re.compile(r"(?<![\d.,])\d{1,3} \d{3}(?:\.\d+)?$")
 
 
+def without_assignment(text: str) -> str:
+    """`key = [1, 2]` as `[1, 2]`."""
+    return text[match.end() :] if (match := _ASSIGNMENT.match(text)) else text
+
+
 def opening_bracket(first: str) -> str:
     """Of the list that this line begins, if any. `(40.00)` is a negative number."""
-    first = without_comment(first).strip()
+    first = without_assignment(without_comment(first).strip())
     negative = first.startswith("(") and is_number(first.partition(")")[0] + ")")
     return first[0] if first[:1] in _CLOSING and not negative else ""
 
 
-def read_list(lines: Iterable[Line], sample: list[Line], style: Style | None) -> Cells:
+def read_list(
+    lines: Iterable[Line], sample: list[Line], style: Style | None, report: Report
+) -> Cells:
     """`sample` is the first lines that hold anything, from which the separators are judged."""
     cells, lines = Cells(), _uncommented(lines)
-    texts = [text for _, text in _uncommented(sample)]
+    texts = [text for _, text in _uncommented(sample) if not _holds_nothing(text)]
     bracket = opening_bracket(texts[0]) if texts else ""
     if bracket:
         lines = _unbracketed(lines, bracket)
     else:
         headings = _headings(texts)
-        if skipped := [next(lines).number for _ in range(headings)]:
-            heading = quoted(texts[headings - 1])
-            cells.notes.append(f"skipped the heading {heading} ({listed(skipped, headings)})")
+        if (
+            not any(map(is_number, texts))
+            and len(texts) == 1
+            and _is_heading(texts[0])
+            and " " not in texts[0]
+        ):
+            raise InputError(f"{quoted(texts[0])} is a header, and there are no rows below it")
+        lines = _without_headings(lines, texts[:headings], report)
         del texts[:headings]
         if _one_a_line(texts, style, headings > 0):
             for number, text in lines:
@@ -60,7 +76,7 @@ def read_list(lines: Iterable[Line], sample: list[Line], style: Style | None) ->
             [_unquoted(token) for token in tokens] if {'"', "'"} & set(text) else tokens, number
         )
     if len(texts) > 1 and all(map(is_number, texts)) and any(map(_LOOKS_GROUPED.search, texts)):
-        cells.notes.append("spaces are read as separators; if they mark thousands, use --decimal")
+        report.note("spaces are read as separators; if they mark thousands, use --decimal")
     return cells
 
 
@@ -75,18 +91,33 @@ def _uncommented(lines: Iterable[Line]) -> Iterator[Line]:
             yield Line(number, text)
 
 
+def _holds_nothing(text: str) -> bool:
+    return is_empty(text) or is_page_footer(text)
+
+
+def _without_headings(lines: Iterator[Line], headings: list[str], report: Report) -> Iterator[Line]:
+    """Also where they come again, after the end of a page."""
+    for line in lines:
+        if line.text in headings:
+            report.skip(line.number, f", the heading {quoted(headings[-1])}")
+        elif not line.text[0].isdigit() and _holds_nothing(line.text):
+            report.skip(line.number, ", where there is no amount")
+        else:
+            yield line
+
+
 def _unbracketed(lines: Iterator[Line], bracket: str) -> Iterator[Line]:
     number, text = next(lines)
-    text = text[1:]
+    text = without_assignment(text)[1:]
     for following in lines:
-        yield Line(number, text)
+        yield Line(number, _TYPE_SUFFIX.sub("", text))
         number, text = following
     text = text.removesuffix(";")
     if not text.endswith(_CLOSING[bracket]):
         raise on_line(
             number, f"the list does not end with {_CLOSING[bracket]}; is the file cut short?"
         )
-    yield Line(number, text[:-1])
+    yield Line(number, _TYPE_SUFFIX.sub("", text[:-1]))
 
 
 def _headings(texts: list[str]) -> int:

@@ -1,14 +1,11 @@
-"""One column of cells to exact amounts. The number style is decided by the whole column."""
+"""One cell as a number, in each of the styles that people write."""
 
 import re
-from collections.abc import Sequence
-from typing import Literal
 
-from lowmem._io.source import on_line
+from lowmem._io.options import Style
 from lowmem._model.amounts import MOST_DIGITS, Amount, parse_amount, quoted
 from lowmem._model.errors import InputError
 
-Style = Literal["point", "comma"]
 STYLES: tuple[Style, ...] = ("point", "comma")
 
 _CURRENCY = (
@@ -39,19 +36,56 @@ _BODIES = {
 _UNSTYLED = re.compile(r"0[xX][0-9a-fA-F]+|\d+/\d+", re.ASCII)
 _NOT_DIGITS = re.compile(r"\D")
 _PLAIN = re.compile(r"[-+\u2212]?(?:0[xX][0-9a-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
-_LONGEST = 3 * MOST_DIGITS
+_DIRECTED = re.compile(
+    r"(?P<amount>.*[^a-zA-Z ]|.* [A-Z]{3}(?= )) ?\(?(?P<mark>(?i:dr|db|cr|af|bij|debit|credit|"
+    r"soll|haben)|[DCSH])\.?\)?"
+)
+_DIRECTED_FIRST = re.compile(r"(?P<mark>DR|CR) ?(?P<amount>.*)")
+_DEBIT_MARKS = ("dr", "db", "af", "debit", "soll", "d", "s")
+# They are upper case in every language, and all but a few end in ! or ?.
+_ERROR_VALUE = re.compile(
+    r"#[¡¿]?[^\W\da-z][^\sa-z,;]*[!?]|#\w/\w|#{3,}|Err:\d{3}"
+    r"|#(?:NV|YOK|GETTING_DATA|HIÁNYZIK|NENÍ_K_DISPOZICI)"
+)
+LONGEST = 3 * MOST_DIGITS
 
 
 class Exact(str):
     """A cell whose format fixes the point as its decimal mark: a JSON or spreadsheet number."""
 
 
+class Unreadable(str):
+    """A spreadsheet cell that holds no result."""
+
+    complaint: str
+
+
+def is_error_value(text: str) -> bool:
+    return _ERROR_VALUE.fullmatch(text) is not None
+
+
 def is_plain(text: str) -> bool:
-    return len(text) < _LONGEST and _PLAIN.fullmatch(text) is not None
+    return len(text) < LONGEST and _PLAIN.fullmatch(text) is not None
 
 
 def is_number(text: str) -> bool:
-    return (text.isascii() and text.isdigit() and len(text) < _LONGEST) or any(readings(text)[:2])
+    return (text.isascii() and text.isdigit() and len(text) < LONGEST) or any(
+        readings(undirected(text)[0])[:2]
+    )
+
+
+def undirected(text: str) -> tuple[str, int]:
+    """Without a mark such as DR, and -1 if that marks a debit, 1 a credit, or else 0."""
+    if len(text) > 60 or (text[-1:].isdigit() and not text[:1].isalpha()):
+        return text, 0
+    spaced = " ".join(text.split())
+    match = _DIRECTED.fullmatch(spaced) or _DIRECTED_FIRST.fullmatch(spaced)
+    # One letter after a whole number is more likely a seat, a size or a slip.
+    if not match or (len(match["mark"]) == 1 and not re.search(r"[.,]\d", match["amount"])):
+        return text, 0
+    if not any(readings(match["amount"])[:2]):
+        return text, 0
+    return match["amount"], -1 if match["mark"].lower() in _DEBIT_MARKS else 1
 
 
 def readings(text: str) -> tuple[str | None, str | None, str | None]:
@@ -61,7 +95,7 @@ def readings(text: str) -> tuple[str | None, str | None, str | None]:
     text = " ".join(text.translate(_LOOKALIKES).split())
     # Spreadsheets keep a number as text by writing ="12" or '12.
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
-    match = _DECORATED.fullmatch(text) if len(text) < _LONGEST else None
+    match = _DECORATED.fullmatch(text) if len(text) < LONGEST else None
     if match is None or (match["before"] and match["after"]):
         return None, None, None
     marks = "".join(filter(None, match.group("open", "lead", "inner", "early", "late")))
@@ -84,83 +118,31 @@ def _in_style(body: str, style: Style) -> str | None:
     return f"{whole}.{match['part'] or ''}{match['exponent'] or ''}"
 
 
-def parse_column(
-    cells: Sequence[str], lines: Sequence[int], style: Style | None, points_are_plain: bool
-) -> tuple[list[Amount], list[str]]:
-    """The amounts, and notes for the user. With `points_are_plain`, a bare 1.200 means 1.2."""
-    amounts: list[Amount] = []
-    evidence: dict[Style, int] = {}
-    undecided: list[int] = []
-    currencies: set[str | None] = set()
-
-    def parsed(index: int, plain: str) -> Amount:
-        try:
-            return parse_amount(plain)
-        except InputError as error:
-            raise on_line(lines[index], f"{quoted(cells[index])} {error}") from None
-
-    for index, cell in enumerate(cells):
-        if cell.isascii() and cell.isdigit() and len(cell) <= MOST_DIGITS:
-            amounts.append(int(cell))
-            continue
-        point, comma, currency = readings(cell)
-        currencies.add(currency)
-        if style is not None and (point or comma):
-            point = comma = point if style == "point" else comma
-            if point is None:
-                raise on_line(
-                    lines[index], f"{quoted(cell)} is not a number with a decimal {style}"
-                )
-        if point is None and comma is None:
-            too_long = len(cell) >= _LONGEST
-            fault = (
-                f"longer than the limit of {MOST_DIGITS:,} digits" if too_long else "not a number"
-            )
-            raise on_line(lines[index], f"{quoted(cell)} is {fault}")
-        if point is None or comma is None:
-            evidence.setdefault("point" if point else "comma", index)
-        elif point != comma:
-            undecided.append(index)
-        amounts.append(parsed(index, point or comma or ""))
-
-    def named(index: int) -> str:
-        return f"{quoted(cells[index])} on line {lines[index]}"
-
-    notes = []
-    if len(evidence) == 2:
-        raise InputError(
-            f"{named(evidence['point'])} needs a decimal point, but {named(evidence['comma'])} "
-            "needs a decimal comma; one file must keep to one style"
-        )
-    if "comma" in evidence:
-        notes.append(f"commas are read as decimal marks, as in {named(evidence['comma'])}")
-        for index in undecided:
-            amounts[index] = parsed(index, readings(cells[index])[1] or "")
-    elif undecided and not evidence:
-        for index in undecided:
-            if not (points_are_plain and is_plain(cells[index])):
-                mark = "comma" if "," in cells[index] else "point"
-                raise InputError(
-                    f"the {mark} in {named(index)} may mark decimals or thousands; "
-                    "say which with --decimal point or --decimal comma"
-                )
-        notes.append(
-            f"the point in {named(undecided[0])} is read as a decimal mark; "
-            "if it marks thousands, use --decimal comma"
-        )
-    if len(named_currencies := sorted(filter(None, currencies))) > 1:
-        notes.append(f"the values are in different currencies ({', '.join(named_currencies)})")
-    return amounts, notes
+def _directed(amount: Amount, direction: int) -> Amount:
+    return -amount if amount * direction < 0 else amount
 
 
-def parse_argument(text: str, flag: str, style: Style | None) -> Amount:
-    """A number on the command line, which may be spelt as in a file."""
-    point, comma, _ = readings(text)
+def lenient_amount(text: str, style: Style | None = None) -> Amount | None:
+    """For comparing cells with each other, where a wrong guess only loses a hint."""
+    bare, direction = undirected(text)
+    point, comma, _ = readings(bare)
+    try:
+        amount = parse_amount((comma or point if style == "comma" else point or comma) or "")
+    except InputError:
+        return None
+    return _directed(amount, direction)
+
+
+def parse_argument(text: str, flag: str, style: Style | None, unsigned: bool = False) -> Amount:
+    """A number on the command line, which may be spelt as in a file of this style."""
+    bare, direction = undirected(text)
+    point, comma, _ = readings(bare)
     if point and comma and point != comma:
-        if style is None and not is_plain(text):
+        if style is None and not is_plain(bare):
             raise InputError(f"{flag} {quoted(text)} is ambiguous; write it without separators")
         point = comma if style == "comma" else point
     try:
-        return parse_amount(point or comma or text)
+        amount = parse_amount(point or comma or text)
     except InputError as error:
         raise InputError(f"{flag} {quoted(text)} {error}") from None
+    return amount if unsigned else _directed(amount, direction)

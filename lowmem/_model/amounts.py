@@ -4,10 +4,10 @@ import math
 import numbers
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import SupportsFloat
+from typing import SupportsFloat, overload
 
 from lowmem._model.errors import InputError
 
@@ -63,6 +63,34 @@ def to_amount(value: Number, what: str) -> Amount:
         raise InputError(f"{what}{shown} {error}") from None
 
 
+class Amounts(Sequence[Amount]):
+    """Many amounts as integers over their least common denominator, which is far smaller."""
+
+    def __init__(self, integers: Sequence[int], scale: int) -> None:
+        self._integers, self._scale = integers, scale
+
+    def __len__(self) -> int:
+        return len(self._integers)
+
+    @overload
+    def __getitem__(self, index: int) -> Amount: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Amount]: ...
+    def __getitem__(self, index: int | slice) -> Amount | list[Amount]:
+        if isinstance(index, slice):
+            return [unscale(integer, self._scale) for integer in self._integers[index]]
+        return unscale(self._integers[index], self._scale)
+
+
+def to_integers(values: Iterable[Number]) -> tuple[Sequence[int], int]:
+    """The values times their least common denominator, and that."""
+    if isinstance(values, Amounts):
+        return values._integers, values._scale
+    amounts = to_amounts(values)
+    scale = common_scale(amounts)
+    return amounts if scale == 1 else [scaled(amount, scale) for amount in amounts], scale  # type: ignore[return-value]
+
+
 def to_amounts(values: Iterable[Number]) -> list[Amount]:
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"values must be an iterable of numbers, not {type(values).__name__}")
@@ -79,8 +107,12 @@ def to_amounts(values: Iterable[Number]) -> list[Amount]:
 
 def common_scale(amounts: Iterable[Amount]) -> int:
     """The least factor that makes every amount an integer."""
+    return common_multiple({amount.denominator for amount in amounts})
+
+
+def common_multiple(denominators: Iterable[int]) -> int:
     scale = 1
-    for denominator in {amount.denominator for amount in amounts}:
+    for denominator in denominators:
         scale = math.lcm(scale, denominator)
         if scale > _TOO_LARGE:
             raise InputError(f"the values' common denominator is {_TOO_LONG}")

@@ -7,7 +7,15 @@ from itertools import chain
 
 import xxhash
 
-from lowmem._model.amounts import Amount, Number, common_scale, scaled, to_amount, to_amounts
+from lowmem._model.amounts import (
+    Amount,
+    Number,
+    common_multiple,
+    common_scale,
+    scaled,
+    to_amount,
+    to_integers,
+)
 from lowmem._model.errors import InputError
 from lowmem._model.options import whole_number
 from lowmem._model.problem import A_OR_B, A_OR_OUT, ANY_SIDE, B_OR_OUT, Problem, Vector
@@ -70,16 +78,18 @@ class Instance:
     ) -> None:
         if (other is not None) != (question.kind == "match"):
             raise InputError("match takes two lists of values, and every other question one")
-        left = to_amounts(values)
-        right = [] if other is None else to_amounts(other)
-        self._first_of_b = len(left) if right else 0
+        lists = [to_integers(each) for each in (values, other) if each is not None]
+        self._first_of_b = 0 if other is None else len(lists[0][0])
         asked = (question.target, question.tolerance, question.modulus or 0)
-        value_scale = common_scale(chain(left, right))
+        value_scale = common_multiple(scale for _, scale in lists)
         self._scale = common_scale((*asked, Fraction(1, value_scale)))
-        integers = left + right
-        if self._scale != 1:
-            integers = [scaled(amount, self._scale) for amount in integers]
-        self.problem = self._problem(question, tuple(integers), len(right))  # type: ignore[arg-type]
+        integers = tuple(
+            chain.from_iterable(
+                each if scale == self._scale else map((self._scale // scale).__mul__, each)
+                for each, scale in lists
+            )
+        )
+        self.problem = self._problem(question, integers, 0 if other is None else len(lists[1][0]))
         self.question = replace(question, values_digest=self._digest(value_scale))
 
     def amount(self, integer: int) -> Amount:

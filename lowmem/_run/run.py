@@ -13,7 +13,7 @@ from lowmem._engines.registry import proves_none
 from lowmem._model.errors import InputError, UnsupportedError
 from lowmem._model.instance import OPTIMISING, Instance
 from lowmem._model.problem import Problem, Vector, size_of
-from lowmem._model.result import Progress, Result, Stats, StopReason
+from lowmem._model.result import Progress, Question, Result, Stats, StopReason
 from lowmem._planner.auto import stages_of
 from lowmem._run import goals
 from lowmem._run.backends.threads import thread_pool
@@ -33,6 +33,23 @@ _PROGRESS_SECONDS = 0.1
 class _Stopped(Exception):
     def __init__(self, reason: StopReason) -> None:
         self.reason = reason
+
+
+def unstarted(question: Question, settings: Settings, reason: StopReason, began: float) -> Result:
+    """The result of a run that was stopped before it had its values."""
+    seconds = time.monotonic() - began
+    return Result(
+        status="unknown",
+        complete=False,
+        count=None,
+        stop_reason=reason,
+        miss_probability=None,
+        checkpoint_error=None,
+        method=settings.method,
+        seed=settings.seed,
+        question=question,
+        stats=Stats(seconds=seconds, peak_bytes=0, work=0, table_entries=0, beta=None, threads=1),
+    )
 
 
 class Run:

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
+import lowmem
 from lowmem import InputError
-from lowmem._io.reader import Format, read_column
 
 
 @pytest.fixture
 def read(write):
     def read(content, name="values.txt", **form):
-        return read_column(write(content, name), Format(**form))
+        return lowmem.read(write(content, name), **form)
 
     return read
 
@@ -66,7 +66,7 @@ def exact(text):
     ],
 )
 def test_reads(read, content, expected):
-    assert read(content).values == exact(expected)
+    assert read(content)[:] == exact(expected)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_reads(read, content, expected):
         ('ref,amount\nA,1\n"B,2\nC,3\nD",4\n', "line 3.*quote"),
         ("[1, 2, 3", "cut short"),
         ("[[1, 2], [3]]", "not a number"),
-        ('[{"a": 1}]', "one array"),
+        ('[{"a": 1}, 2]', "only numbers or only objects"),
         ("1\n1e4000\n", "line 2.*4,000 digits"),
         ("1\n1e-4001\n", "line 2.*4,000 digits"),
         pytest.param("9" * 4001, "4,000 digits", id="long"),
@@ -111,41 +111,41 @@ def test_refuses_and_names_the_cause(read, content, message):
 
 
 def test_flags_settle_what_is_ambiguous(read):
-    assert read("1,200\n3,100\n", decimal="point").values == [1200, 3100]
-    assert read("1,200\n3,100\n", decimal="comma").values == exact("1.2 3.1")
-    assert read("1 200\n3 100\n", decimal="point").values == [1200, 3100]
-    assert read("1,2,3\n4,5,6\n", column="all").values == [1, 2, 3, 4, 5, 6]
-    assert read("1,2,3\n4,5,6\n", column="2").values == [2, 5]
+    assert read("1,200\n3,100\n", decimal="point")[:] == [1200, 3100]
+    assert read("1,200\n3,100\n", decimal="comma")[:] == exact("1.2 3.1")
+    assert read("1 200\n3 100\n", decimal="point")[:] == [1200, 3100]
+    assert read("1,2,3\n4,5,6\n", column="all")[:] == [1, 2, 3, 4, 5, 6]
+    assert read("1,2,3\n4,5,6\n", column="2")[:] == [2, 5]
     table = read("No,  PRICE \n7,20\n8,30\n", column="price", id_column="no")
-    assert (table.values, table.ids, list(table.lines)) == ([20, 30], ["7", "8"], [2, 3])
+    assert (table[:], table.ids, list(table.lines)) == ([20, 30], ["7", "8"], [2, 3])
     with pytest.raises(InputError, match="'cost' is none of the columns"):
         read("qty,price\n1,20\n", column="cost")
 
 
 def test_says_what_it_read_and_skipped(read):
-    notes = " | ".join(read("Title\nref,amount\nA,1\nB,\nC,2\nD,$4\nTotal,€7\n").notes)
+    notes = " | ".join(read("Title\nref,amount\nA,1\nB,\nC,2\nD,$4\nE,€7\n").notes)
     for part in ("line 1 above", "column 'amount'", "line 4, where", "currencies", "sum of the"):
         assert part in notes
 
 
 def test_a_line_longer_than_a_chunk_loses_nothing(read):
     values = list(range(10**9, 10**9 + 250_000))
-    assert read(json.dumps(values)).values == values
-    assert read(",".join(map(str, values))).values == values
+    assert read(json.dumps(values))[:] == values
+    assert read(",".join(map(str, values)))[:] == values
 
 
 @pytest.mark.parametrize(
     ("late", "value"), [("12,50", "12.5"), ("1 200,5", "1200.5"), ("1,200.5", "1200.5")]
 )
 def test_a_style_that_shows_only_late_in_a_column(read, late, value):
-    assert read("7\n" * 500 + late).values == [7] * 500 + exact(value)
+    assert read("7\n" * 500 + late)[:] == [7] * 500 + exact(value)
 
 
 def test_refuses_a_huge_file_unread(tmp_path):
     with open(tmp_path / "huge", "wb") as file:
         file.truncate(257 << 20)
     with pytest.raises(InputError, match="256 MiB"):
-        read_column(file.name, Format())
+        lowmem.read(file.name)
 
 
 def test_reads_a_workbook(tmp_path):
@@ -155,11 +155,11 @@ def test_reads_a_workbook(tmp_path):
     book.create_sheet("Other").append([1])
     book["Other"].append(["=A1+1"])
     book.save(path := str(tmp_path / "book.xlsx"))
-    column = read_column(path, Format())
-    assert (column.values, column.ids) == (exact("0.3 1.125 7.5"), ["A", "B", "C"])
+    column = lowmem.read(path)
+    assert (column[:], column.ids) == (exact("0.3 1.125 7.5"), ["A", "B", "C"])
     assert list(column.lines) == [4, 5, 6]
     with pytest.raises(InputError, match="line 2"):
-        read_column(path, Format(sheet="other"))
+        lowmem.read(path, sheet="other")
 
 
 @st.composite
@@ -200,7 +200,7 @@ def test_every_style_reads_back(read, cents, spell, delimiter, title, ending, en
         rows = ["Amount", *cells]
     text = (title + "\n".join(rows)).replace("\n", ending)
     text = text.replace("\u2212", "-") if encoding == "cp1252" else text
-    assert read(text.encode(encoding)).values == [Fraction(amount, 100) for amount in cents]
+    assert read(text.encode(encoding))[:] == [Fraction(amount, 100) for amount in cents]
 
 
 @settings(max_examples=3 * settings().max_examples)
@@ -218,4 +218,4 @@ def test_any_bytes_give_values_or_an_input_error(read, content, column, decimal)
     except InputError as error:
         assert "values.txt" in str(error)
     else:
-        assert len(found.values) == len(found.lines) > 0
+        assert len(found) == len(found.lines) > 0

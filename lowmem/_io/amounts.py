@@ -1,0 +1,124 @@
+"""A column of cells as exact amounts. The whole column decides the number style and the signs."""
+
+import functools
+import math
+import re
+from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lowmem._io.numbers import LONGEST, Unreadable, is_error_value, is_plain, readings, undirected
+from lowmem._io.options import ReadOptions, Style
+from lowmem._io.report import Report
+from lowmem._io.source import on_line
+from lowmem._model.amounts import MOST_DIGITS, common_multiple, parse_amount, quoted
+from lowmem._model.errors import InputError
+
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,30}\.[0-9]{1,2}")
+
+
+class Parsed(NamedTuple):
+    integers: list[int]
+    scale: int
+    style: Style | None
+    """If the cells or the user settled it."""
+    marks: Sequence[int]
+    """For each cell, -1 if it is marked as a debit, 1 as a credit, or 0."""
+
+
+def parse_column(
+    cells: Sequence[str],
+    lines: Sequence[int],
+    options: ReadOptions,
+    points_are_plain: bool,
+    report: Report,
+) -> Parsed:
+    """With `points_are_plain`, a bare 1.200 means 1.2. Marks such as DR are not yet applied."""
+    style = options.decimal
+    numerators, denominators = [0] * len(cells), [1] * len(cells)
+    marks = array("b", bytes(len(cells)))
+    evidence: dict[Style, int] = {}
+    undecided: list[int] = []
+    currencies: set[str | None] = set()
+
+    def store(index: int, plain: str | None) -> None:
+        try:
+            numerators[index], denominators[index] = parse_amount(plain or "").as_integer_ratio()
+        except InputError as error:
+            raise on_line(lines[index], f"{quoted(cells[index])} {error}") from None
+
+    def named(index: int) -> str:
+        return f"{quoted(cells[index])} on line {lines[index]}"
+
+    for index, cell in enumerate(cells):
+        if type(cell) is str:
+            if cell.isascii() and cell.isdigit() and len(cell) <= MOST_DIGITS:
+                numerators[index] = int(cell)
+                continue
+            if style != "comma" and _PLAIN_DECIMAL.fullmatch(cell):
+                numerators[index] = int(cell.replace(".", ""))
+                denominators[index] = 10 if cell[-2] == "." else 100
+                evidence.setdefault("point", index)
+                continue
+        bare, marks[index] = undirected(cell)
+        point, comma, currency = readings(bare)
+        currencies.add(currency)
+        if isinstance(cell, Unreadable) or not (point or comma):
+            raise on_line(lines[index], _complaint(cell))
+        if style is not None:
+            point = comma = point if style == "point" else comma
+            if point is None:
+                raise on_line(
+                    lines[index], f"{quoted(cell)} is not a number with a decimal {style}"
+                )
+        if point is None or comma is None:
+            evidence.setdefault("point" if point else "comma", index)
+        elif point != comma:
+            undecided.append(index)
+        store(index, point or comma)
+
+    if len(evidence) == 2:
+        raise InputError(
+            f"{named(evidence['point'])} needs a decimal point, but {named(evidence['comma'])} "
+            "needs a decimal comma; one file must keep to one style"
+        )
+    if "comma" in evidence:
+        report.note(f"commas are read as decimal marks, as in {named(evidence['comma'])}")
+        for index in undecided:
+            store(index, readings(undirected(cells[index])[0])[1])
+    elif undecided and not evidence:
+        for index in undecided:
+            if not (points_are_plain and is_plain(cells[index])):
+                mark = "comma" if "," in cells[index] else "point"
+                raise InputError(
+                    f"the {mark} in {named(index)} may mark decimals or thousands; "
+                    "say which with --decimal point or --decimal comma"
+                )
+        report.note(
+            f"the point in {named(undecided[0])} is read as a decimal mark; "
+            "if it marks thousands, use --decimal comma"
+        )
+    if len(named_currencies := sorted(filter(None, currencies))) > 1:
+        report.note(f"the values are in different currencies ({', '.join(named_currencies)})")
+    scale = common_multiple(set(denominators))
+    if scale > 1:
+        for index, denominator in enumerate(denominators):
+            numerators[index] *= scale // denominator
+    return Parsed(numerators, scale, style or next(iter(evidence), None), marks)
+
+
+def in_lowest_terms(integers: Sequence[int], scale: int) -> tuple[Sequence[int], int]:
+    """A result's digest depends on the least scale."""
+    common = functools.reduce(math.gcd, integers, scale) if scale > 1 else 1
+    return integers if common == 1 else [each // common for each in integers], scale // common
+
+
+def _complaint(cell: str) -> str:
+    if isinstance(cell, Unreadable):
+        return cell.complaint
+    if is_error_value(cell):
+        cure = "widen the column" if cell.startswith("###") else "mend the formula"
+        return f"{quoted(cell)} is a spreadsheet's error value; {cure} and export the file again"
+    if len(cell) >= LONGEST:
+        return f"{quoted(cell)} is longer than the limit of {MOST_DIGITS:,} digits"
+    return f"{quoted(cell)} is not a number"

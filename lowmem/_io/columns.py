@@ -1,0 +1,201 @@
+"""Which columns of a table hold the amounts, their signs and the ids."""
+
+import re
+from itertools import pairwise
+from typing import NamedTuple
+
+from lowmem._io.cells import is_date, is_empty, is_missing
+from lowmem._io.headings import MONEY, Role
+from lowmem._io.numbers import is_number, lenient_amount
+from lowmem._io.options import EVERY_COLUMN, ReadOptions
+from lowmem._io.report import Report
+from lowmem._io.signs import direction_of, holds_a_pair
+from lowmem._io.tables import Table, numeric_columns
+from lowmem._model.amounts import quoted
+from lowmem._model.errors import InputError
+
+_NEVER_AMOUNTS = (Role.BALANCE, Role.ACCOUNT, Role.DATE)
+_LIKE_AN_AMOUNT = re.compile(r"\D{0,4}\d[\d,.' ]*[.,]\d\w(?![\d.:/])\D{0,8}")
+# With fewer equal steps, a column could follow another by chance.
+_LEAST_BALANCE_STEPS = 2
+_ROWS_COMPARED = 40
+
+
+class Columns(NamedTuple):
+    amounts: int | None
+    """Or the credits, if there are debits."""
+    debits: int | None = None
+    directions: int | None = None
+    ids: int | None = None
+
+
+def choose_columns(table: Table, options: ReadOptions, report: Report) -> Columns:
+    def named(option: str) -> int | None:
+        name = getattr(options, option)
+        return None if name is None else table.find(name, "--" + option.replace("_", "-"))
+
+    numeric = numeric_columns(table.sample)
+    roles = _roles(table, numeric)
+    _describe(table, roles, {}, report)
+    ids, directions = named("id_column"), named("sign_column")
+    amounts, debits = named("column"), named("debit_column")
+    if debits is not None or options.credit_column is not None:
+        amounts = named("credit_column")
+        if amounts == debits:
+            raise InputError("--debit-column and --credit-column name the same column")
+    elif amounts is None:
+        # A cell beyond the header is a fault of its row, and no column.
+        width = min(len(table.header.cells), table.width) if table.header else table.width
+        others = [i for i in range(width) if i not in (ids, directions)]
+        amounts, debits = _amount_columns(table, roles, numeric, others)
+    taken = {amounts, debits, ids}
+    if directions is None and debits is None and not options.unsigned:
+        directions = _direction_column(table, roles, taken)
+    if ids is None:
+        texts = [i for i in range(table.width) if i not in {*numeric, *taken} and _cells(table, i)]
+        naming = (i for i in texts if roles[i] is not Role.DATE and i != directions)
+        ids = next(naming, texts[0] if texts else None)
+    uses = {ids: "ids", amounts: "amounts" if debits is None else "credits", debits: "debits"}
+    _describe(table, roles, uses, report)
+    return Columns(amounts, debits, directions, ids)
+
+
+def _cells(table: Table, index: int) -> list[str]:
+    return [cell for row in table.sample if not is_empty(cell := row.cell(index))]
+
+
+def _mostly(flags: list[bool]) -> bool:
+    return 2 * sum(flags) > len(flags)
+
+
+def _roles(table: Table, numeric: set[int]) -> list[Role]:
+    """By the headings, and where those say nothing, by the cells."""
+    roles = list(table.roles)
+    for index, role in enumerate(roles):
+        cells = _cells(table, index)[:_ROWS_COMPARED]
+        if role is not Role.UNKNOWN or not cells:
+            continue
+        if _mostly(list(map(is_date, cells))) or all(
+            re.fullmatch(r"20\d\d[01]\d[0-3]\d", c) for c in cells
+        ):
+            roles[index] = Role.DATE if index not in numeric or len(numeric) > 1 else role
+        elif index in numeric and _is_running_balance(table, index, numeric - {index}):
+            roles[index] = Role.BALANCE
+    return roles
+
+
+def _is_running_balance(table: Table, index: int, others: set[int]) -> bool:
+    """Whether it moves by another column's amount in each row, from the top or from the bottom."""
+    rows = [
+        (abs_amounts, balance)
+        for row in table.sample[:_ROWS_COMPARED]
+        if (balance := lenient_amount(row.cell(index))) is not None
+        for abs_amounts in [{abs(lenient_amount(row.cell(other)) or 0) for other in others}]
+    ]
+    for ordered in (rows, rows[::-1]):
+        steps = [
+            step
+            for (_, before), (amounts, after) in pairwise(ordered)
+            if (step := abs(after - before)) and step in amounts
+        ]
+        if len(set(steps)) >= _LEAST_BALANCE_STEPS and 3 * len(steps) >= 2 * (len(rows) - 1):
+            return True
+    return False
+
+
+def _amount_columns(
+    table: Table, roles: list[Role], numeric: set[int], allowed: list[int]
+) -> tuple[int, int | None]:
+    """A column that only looks like amounts stays a candidate, so that its fault is reported."""
+
+    def looks_like_amounts(index: int) -> bool:
+        cells = _cells(table, index)
+        if index in numeric or (roles[index] in MONEY and any(re.search(r"\d", c) for c in cells)):
+            return True
+        if roles[index] is Role.AMOUNT and not any(roles[i] in MONEY for i in numeric):
+            return True
+        return _mostly(
+            [bool(_LIKE_AN_AMOUNT.fullmatch(c)) or (c[0] == "#" and is_missing(c)) for c in cells]
+        )
+
+    possible = list(filter(looks_like_amounts, allowed))
+    debits, credits = (
+        [i for i in allowed if roles[i] is role and (i in possible or not _cells(table, i))]
+        for role in (Role.DEBIT, Role.CREDIT)
+    )
+    if len(debits) == len(credits) == 1 and {*debits, *credits} & {*possible}:
+        return credits[0], debits[0]
+    candidates = [i for i in possible if roles[i] not in _NEVER_AMOUNTS]
+    is_statement = Role.DATE in roles
+    for preferred in (
+        lambda i: roles[i] not in (Role.IDENTIFIER, Role.DIRECTION),
+        lambda i: is_statement and roles[i] in MONEY,
+        # Without a header, a cheque number shows by being the one without decimals.
+        lambda i: (
+            is_statement
+            and not table.header
+            and not all(c.isdigit() and len(c) > 2 for c in _cells(table, i))
+        ),
+    ):
+        candidates = list(filter(preferred, candidates)) or candidates
+    if len(candidates) == 1 and (not is_statement or roles[candidates[0]] is not Role.IDENTIFIER):
+        return candidates[0], None
+    raise _refusal(table, roles, candidates if len(candidates) > 1 else [], possible)
+
+
+def _refusal(table: Table, roles: list[Role], rivals: list[int], possible: list[int]) -> InputError:
+    if rivals:
+        titles = ", ".join(map(table.title, rivals[:8]))
+        hint = ""
+        if len(rivals) == 2 and not any(
+            all(is_number(row.cell(i)) for i in rivals) for row in table.sample
+        ):
+            hint = ", or name a pair with --debit-column and --credit-column"
+        elif len(rivals) == 2 and not (table.header and len(table.header.cells) > 2):
+            hint = ", or join the parts of one with --decimal"
+        return InputError(
+            f"several columns hold numbers ({titles}); choose one with --column, "
+            f"take every cell with --column {EVERY_COLUMN}{hint}"
+        )
+    if possible:
+        held = "; ".join(f"column {table.title(i)} holds {roles[i].value}" for i in possible[:4])
+        return InputError(f"no column holds amounts: {held}. To use one anyway, give --column")
+    first = table.sample[0]
+    return InputError(
+        f"no column holds numbers; line {first.line} has {quoted(' '.join(first.cells))}"
+    )
+
+
+def _direction_column(table: Table, roles: list[Role], taken: set[int | None]) -> int | None:
+    """The sample may show only one direction, so whether both occur is judged at the end."""
+    found: dict[int, bool] = {}
+    for index in (index for index in range(table.width) if index not in taken):
+        cells = [row.cell(index) for row in table.sample if row.cell(index)]
+        signs = {cell: direction_of(cell) for cell in set(cells)}
+        known = [cell for cell in cells if signs[cell]]
+        # Ids may be single letters too, so those must fill the column or have a heading.
+        has_words = roles[index] is Role.DIRECTION or any(len(cell) > 1 for cell in known)
+        if (len(known) == len(cells) > 0 and roles[index] is not Role.IDENTIFIER) or (
+            has_words and 5 * len(known) >= len(cells) > 0
+        ):
+            found[index] = holds_a_pair(known)
+    both = [index for index, has_pair in found.items() if has_pair]
+    signs_by_column = {tuple(direction_of(row.cell(i)) for row in table.sample) for i in both}
+    if len(signs_by_column) > 1:
+        titles = ", ".join(map(table.title, both))
+        raise InputError(
+            f"several columns give directions ({titles}); choose one with --sign-column, or "
+            f"none with --unsigned"
+        )
+    return next(iter(both or found), None)
+
+
+def _describe(table: Table, roles: list[Role], uses: dict[int | None, str], report: Report) -> None:
+    report.columns = [
+        (
+            table.heading(index),
+            uses.get(index) or (f"not read ({role.value})" if role.value else "not read"),
+            next((row.cell(index) for row in table.sample if row.cell(index)), ""),
+        )
+        for index, role in enumerate(roles)
+    ]

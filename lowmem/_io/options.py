@@ -1,0 +1,28 @@
+"""What the user said about a file."""
+
+from typing import Literal, NamedTuple
+
+Style = Literal["point", "comma"]
+
+EVERY_COLUMN = "all"
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+
+
+class ReadOptions(NamedTuple):
+    column: str | None = None
+    id_column: str | None = None
+    decimal: Style | None = None
+    sheet: str | None = None
+    separator: str | None = None
+    sign_column: str | None = None
+    debit_column: str | None = None
+    credit_column: str | None = None
+    unsigned: bool = False
+    all_rows: bool = False
+    skip_zeros: bool = False
+    raw: bool = False
+
+    @property
+    def named_columns(self) -> list[str]:
+        names = self.column, self.id_column, self.sign_column, self.debit_column, self.credit_column
+        return [name for name in names if name is not None]

@@ -1,0 +1,35 @@
+"""What the reader chose, changed and skipped, kept as it goes so that a refusal can show it too."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+
+class Report:
+    def __init__(self) -> None:
+        self.facts: dict[str, str] = {}
+        """Such as the encoding and the separator."""
+        self.columns: list[tuple[str, str, str]] = []
+        """Each one's heading, role and first cell."""
+        self.skipped: defaultdict[str, array[int]] = defaultdict(partial(array, "I"))
+        """For each reason, the lines."""
+        self._notes: list[str] = []
+
+    def note(self, text: str) -> None:
+        if text not in self._notes:
+            self._notes.append(text)
+
+    def skip(self, line: int, reason: str) -> None:
+        self.skipped[reason].append(line)
+
+    @property
+    def notes(self) -> list[str]:
+        skips = (f"skipped {listed(lines)}{reason}" for reason, lines in self.skipped.items())
+        return [*self._notes, *skips]
+
+
+def listed(lines: Sequence[int], most: int = 5) -> str:
+    """`line 4`, or `lines 4, 7, 9 and 12 more`."""
+    more = f" and {len(lines) - most} more" if len(lines) > most else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:most]))}{more}"

@@ -1,0 +1,93 @@
+"""Tells the rows that sum up others from items with such a name, as the shop Total Energies has."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+from functools import lru_cache
+from itertools import accumulate
+
+from lowmem._io import words
+from lowmem._io.cells import Row, is_date
+from lowmem._io.numbers import is_number
+from lowmem._io.signs import direction_of
+
+_BARE_BALANCE = words.BALANCE - {"bal"} | {"ubertrag"}
+_KEY_WORDS = {phrase.split()[-1] for phrase in words.TOTAL | words.BALANCE_ROW | _BARE_BALANCE}
+_SUMMARY_WORDS = {word for phrase in words.TOTAL | _BARE_BALANCE for word in phrase.split()}
+
+
+class Wording(Enum):
+    CERTAIN = auto()
+    """`Closing balance`, or `Total` on a row that is otherwise bare."""
+    POSSIBLE = auto()
+    """`Total Food`, or `Total` on a row as full as an item's. The amount must bear it out."""
+
+
+def wording_of(row: Row, table_has_dates: bool) -> Wording | None:
+    wordings = [_wording(cell) for cell in row.cells]
+    if not any(wordings):
+        return None
+    if "balance" in wordings:
+        return Wording.CERTAIN
+    others = [
+        cell for cell, wording in zip(row.cells, wordings, strict=True) if cell and not wording
+    ]
+    if table_has_dates:
+        return Wording.POSSIBLE if any(map(is_date, others)) else Wording.CERTAIN
+    names = [
+        cell
+        for cell in others
+        if not is_number(cell)
+        and len(cell) > 3
+        and not direction_of(cell)
+        and re.search(r"\w", cell)
+    ]
+    return Wording.CERTAIN if "total" in wordings and not names else Wording.POSSIBLE
+
+
+@lru_cache(maxsize=256)
+def _wording(cell: str) -> str | None:
+    """ "balance" or "total" if it says no more than that, and "total and more" otherwise."""
+    if len(cell) > 80:
+        return None
+    tokens = re.findall("[a-z]+", cell.lower()) if cell.isascii() else words.folded(cell).split()
+    if _KEY_WORDS.isdisjoint(tokens):
+        return None
+    text = f" {' '.join(tokens)} "
+
+    def says_no_more(rest: Sequence[str]) -> bool:
+        plain = _SUMMARY_WORDS | words.BESIDE_A_SUMMARY | words.MONTHS.keys()
+        return all(word in plain or word.isdigit() for word in rest)
+
+    for phrase in words.BALANCE_ROW:
+        if f" {phrase} " in text:
+            return "balance" if says_no_more(text.replace(phrase, "").split()) else "total and more"
+    if any(f" {phrase} " in text for phrase in words.TOTAL | _BARE_BALANCE) and says_no_more(
+        tokens
+    ):
+        return "total"
+    at_an_end = (text.startswith(f" {p} ") or text.endswith(f" {p} ") for p in words.TOTAL)
+    return "total and more" if any(at_an_end) else None
+
+
+def borne_out(integers: Sequence[int], possible: dict[int, bool], breaks: set[int]) -> set[int]:
+    """Those possible totals that equal the items since the last total, or all items before them.
+
+    `breaks` are the positions that follow a certain total. One item makes a group only where
+    `possible` says so, or where other groups have their totals too.
+    """
+    totals: set[int] = set()
+    of_one_item: set[int] = set()
+    before, overall, first = [0, *accumulate(integers)], 0, 0
+    for position in sorted({*possible, *breaks}):
+        if position in breaks:
+            first = position
+        if position not in possible:
+            continue
+        sums_group = position > first and integers[position] == before[position] - before[first]
+        sums_all = position > 1 and integers[position] == before[position] - overall
+        if sums_group or sums_all:
+            alone = sums_group and position - first == 1 and not possible[position]
+            (of_one_item if alone else totals).add(position)
+            first, overall = position + 1, overall + integers[position]
+    return totals | of_one_item if totals else totals
