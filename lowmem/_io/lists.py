@@ -31,9 +31,11 @@ def without_assignment(text: str) -> str:
 
 def opening_bracket(first: str) -> str:
     """Of the list that this line begins, if any. `(40.00)` is a negative number."""
-    first = without_assignment(without_comment(first).strip())
-    negative = first.startswith("(") and is_number(first.partition(")")[0] + ")")
-    return first[0] if first[:1] in _CLOSING and not negative else ""
+    first = without_comment(first).strip()
+    if first.startswith("(") and is_number(first.partition(")")[0] + ")"):
+        return ""
+    first = without_assignment(first)
+    return first[0] if first[:1] in _CLOSING else ""
 
 
 def read_list(
@@ -45,6 +47,9 @@ def read_list(
     bracket = opening_bracket(texts[0]) if texts else ""
     if bracket:
         lines = _unbracketed(lines, bracket)
+        # The spaces and the semicolon of the statement around a list separate no values.
+        texts[0] = without_assignment(texts[0])
+        texts[-1] = texts[-1].removesuffix(";")
     else:
         headings = _headings(texts)
         if (
@@ -158,7 +163,7 @@ def _one_a_line(texts: list[str], style: Style | None, has_heading: bool) -> boo
 
 def _commas_separate(texts: list[str], style: Style | None, bracket: str) -> bool:
     """Whether a comma between two digits does. One beside a space always does."""
-    bare = [re.sub(_QUOTED, "0", text).strip("[]{}") for text in texts]
+    bare = [re.sub(_QUOTED, "0", text).strip("[]{}()" if bracket else "[]{}") for text in texts]
     if any(";" in text for text in bare):
         return False
     words = [word for text in bare for word in _WORDS.findall(text)]

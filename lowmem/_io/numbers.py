@@ -34,6 +34,8 @@ _BODIES = {
     for style, point, group in (("point", ".", ","), ("comma", ",", "."))
 }
 _UNSTYLED = re.compile(r"0[xX][0-9a-fA-F]+|\d+/\d+", re.ASCII)
+# In `850.-` and `850,--` the dash stands for no cents, and is no trailing minus.
+_NO_CENTS = re.compile(r"(?<=\d[.,])-{1,2}(?!.*\d)")
 _NOT_DIGITS = re.compile(r"\D")
 _PLAIN = re.compile(r"[-+\u2212]?(?:0[xX][0-9a-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
 _DIRECTED = re.compile(
@@ -62,6 +64,10 @@ class Unreadable(str):
 
 def is_error_value(text: str) -> bool:
     return _ERROR_VALUE.fullmatch(text) is not None
+
+
+def is_currency(text: str) -> bool:
+    return re.fullmatch(rf"[(\[]?(?:in )?(?:{_CURRENCY})[)\]]?", text) is not None
 
 
 def is_plain(text: str) -> bool:
@@ -95,6 +101,8 @@ def readings(text: str) -> tuple[str | None, str | None, str | None]:
     text = " ".join(text.translate(_LOOKALIKES).split())
     # Spreadsheets keep a number as text by writing ="12" or '12.
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+    if "-" in text and len(text) < 60:
+        text = _NO_CENTS.sub("00", text)
     match = _DECORATED.fullmatch(text) if len(text) < LONGEST else None
     if match is None or (match["before"] and match["after"]):
         return None, None, None
