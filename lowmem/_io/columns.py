@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lowmem._io.cells import is_date, is_empty, is_missing
-from lowmem._io.headings import MONEY, Role
+from lowmem._io.headings import MONEY, Role, names_a_quantity, names_the_whole_amount
 from lowmem._io.numbers import is_number, lenient_amount
 from lowmem._io.options import EVERY_COLUMN, ReadOptions
 from lowmem._io.report import Report
@@ -16,6 +16,9 @@ from lowmem._model.errors import InputError
 
 _NEVER_AMOUNTS = (Role.BALANCE, Role.ACCOUNT, Role.DATE)
 _LIKE_AN_AMOUNT = re.compile(r"\D{0,4}\d[\d,.' ]*[.,]\d\w(?![\d.:/])\D{0,8}")
+_DECIMALS = re.compile(r"\d[.,]\d\d?(?![\d.,])")
+_CENTS = re.compile(r"\d[.,]\d\d(?![\d.,])")
+_DAY_AND_MONTH = re.compile(r"[0-3]\d\.(0[1-9]|1[0-2])")
 # With fewer equal steps, a column could follow another by chance.
 _LEAST_BALANCE_STEPS = 2
 _ROWS_COMPARED = 40
@@ -73,15 +76,32 @@ def _roles(table: Table, numeric: set[int]) -> list[Role]:
     roles = list(table.roles)
     for index, role in enumerate(roles):
         cells = _cells(table, index)[:_ROWS_COMPARED]
-        if role is not Role.UNKNOWN or not cells:
+        if not cells:
             continue
-        if _mostly(list(map(is_date, cells))) or all(
-            re.fullmatch(r"20\d\d[01]\d[0-3]\d", c) for c in cells
-        ):
-            roles[index] = Role.DATE if index not in numeric or len(numeric) > 1 else role
+        if role is Role.AMOUNT and index not in numeric and all(map(is_date, cells)):
+            roles[index] = Role.DATE  # such as `F. Valor`, the value date
+        elif role is not Role.UNKNOWN:
+            continue
+        elif _holds_dates(cells):
+            if numeric != {index}:
+                roles[index] = Role.DATE
         elif index in numeric and _is_running_balance(table, index, numeric - {index}):
             roles[index] = Role.BALANCE
     return roles
+
+
+def _holds_dates(cells: list[str]) -> bool:
+    compact = (re.fullmatch(r"20\d\d[01]\d[0-3]\d", cell) for cell in cells)
+    return _mostly(list(map(is_date, cells))) or all(compact)
+
+
+def _has_decimals(table: Table, index: int) -> bool:
+    return any(_DECIMALS.search(cell) and not is_date(cell) for cell in _cells(table, index))
+
+
+def _holds_days(table: Table, roles: list[Role], index: int) -> bool:
+    """As `14.03` under `Date` does, and `40.50` under `Paid to date` does not."""
+    return roles[index] is Role.DATE and all(map(_DAY_AND_MONTH.fullmatch, _cells(table, index)))
 
 
 def _is_running_balance(table: Table, index: int, others: set[int]) -> bool:
@@ -125,22 +145,48 @@ def _amount_columns(
     )
     if len(debits) == len(credits) == 1 and {*debits, *credits} & {*possible}:
         return credits[0], debits[0]
-    candidates = [i for i in possible if roles[i] not in _NEVER_AMOUNTS]
-    is_statement = Role.DATE in roles
-    for preferred in (
-        lambda i: roles[i] not in (Role.IDENTIFIER, Role.DIRECTION),
-        lambda i: is_statement and roles[i] in MONEY,
-        # Without a header, a cheque number shows by being the one without decimals.
-        lambda i: (
-            is_statement
-            and not table.header
-            and not all(c.isdigit() and len(c) > 2 for c in _cells(table, i))
-        ),
-    ):
-        candidates = list(filter(preferred, candidates)) or candidates
-    if len(candidates) == 1 and (not is_statement or roles[candidates[0]] is not Role.IDENTIFIER):
+    candidates = _likeliest(table, roles, possible)
+    if len(candidates) == 1 and not _only_numbers_the_rows(table, roles, candidates[0], possible):
         return candidates[0], None
     raise _refusal(table, roles, candidates if len(candidates) > 1 else [], possible)
+
+
+def _likeliest(table: Table, roles: list[Role], possible: list[int]) -> list[int]:
+    """Those columns that nothing rules out."""
+    candidates = [i for i in possible if roles[i] not in _NEVER_AMOUNTS]
+    naming = (Role.IDENTIFIER, Role.DIRECTION)
+    candidates = [i for i in candidates if roles[i] not in naming] or candidates
+    if Role.DATE not in roles or len(candidates) < 2:
+        return candidates
+    money = [i for i in candidates if roles[i] in MONEY]
+    if any(names_the_whole_amount(table.heading(i)) for i in money):
+        return money
+    if table.header:
+        rest = [i for i in candidates if not names_a_quantity(table.heading(i))]
+        return rest if money and rest == money else candidates
+    # A cheque number is long and whole, and never stands in the amount's place.
+    rest = [i for i in candidates if not all(c.isdigit() and len(c) > 2 for c in _cells(table, i))]
+    if len(rest) == 1 and any(map(_CENTS.search, _cells(table, rest[0]))):
+        rows = (row for row in table.sample if is_empty(row.cell(rest[0])))
+        if not any(is_number(row.cell(i)) for row in rows for i in candidates):
+            return rest
+    return candidates
+
+
+def _only_numbers_the_rows(
+    table: Table, roles: list[Role], index: int, possible: list[int]
+) -> bool:
+    """Whether the column that is left may be no more than that, as `Invoice` beside `Balance`."""
+    if roles[index] is Role.IDENTIFIER and Role.DATE in roles:
+        return True
+    if roles[index] in MONEY or _has_decimals(table, index):
+        return False
+    return any(
+        not _is_running_balance(table, other, {index})
+        for other in possible
+        if roles[other] is Role.BALANCE
+        or (_has_decimals(table, other) and not _holds_days(table, roles, other))
+    )
 
 
 def _refusal(table: Table, roles: list[Role], rivals: list[int], possible: list[int]) -> InputError:
@@ -158,7 +204,10 @@ def _refusal(table: Table, roles: list[Role], rivals: list[int], possible: list[
             f"take every cell with --column {EVERY_COLUMN}{hint}"
         )
     if possible:
-        held = "; ".join(f"column {table.title(i)} holds {roles[i].value}" for i in possible[:4])
+        held = "; ".join(
+            f"column {table.title(i)} holds {roles[i].value or 'whole numbers that may be ids'}"
+            for i in possible[:4]
+        )
         return InputError(f"no column holds amounts: {held}. To use one anyway, give --column")
     first = table.sample[0]
     return InputError(

@@ -1,5 +1,6 @@
 """What a column's heading says that it holds."""
 
+import re
 from enum import Enum
 
 from lowmem._io import words
@@ -19,17 +20,13 @@ class Role(Enum):
 
 MONEY = (Role.AMOUNT, Role.DEBIT, Role.CREDIT)
 _DEBIT, _CREDIT = (frozenset(side) for side in zip(*words.DIRECTIONS, strict=True))
+_AMOUNT_WORD = re.compile(rf"(?:{'|'.join(sorted(words.AMOUNT))})\b")
 
 
 def role_of(heading: str) -> Role:
     text = words.folded(heading[:100])
-    # `Amount in EUR` holds no credits, so a short word counts only by itself.
-    bare = " ".join(word for word in text.split() if word not in ("eur", "usd", "gbp", "chf"))
-    debit, credit = (
-        (bare in side and len(bare) > 1)
-        or words.mentions(text, frozenset(w for w in side if len(w) > 3))
-        for side in (_DEBIT, _CREDIT)
-    )
+    bare = " ".join(word for word in text.split() if word not in words.CURRENCIES)
+    debit, credit = (_names_side(bare, side) for side in (_DEBIT, _CREDIT))
     amount = words.mentions(text, words.AMOUNT)
     if tuple(bare.split()) in words.DIRECTIONS or tuple(bare.split()[::-1]) in words.DIRECTIONS:
         return Role.DIRECTION
@@ -48,3 +45,22 @@ def role_of(heading: str) -> Role:
     if debit != credit:
         return Role.DEBIT if debit else Role.CREDIT
     return Role.AMOUNT if amount else Role.UNKNOWN
+
+
+def names_the_whole_amount(heading: str) -> bool:
+    """As `Amount (EUR)` does, where `VAT amount` and `Foreign amount` name some other one."""
+    named = set(words.folded(heading).split()) - words.CURRENCIES - words.BESIDE_AN_AMOUNT
+    return bool(named) and named <= words.AMOUNT
+
+
+def names_a_quantity(heading: str) -> bool:
+    return words.folded(heading) in words.QUANTITY
+
+
+def _names_side(heading: str, side: frozenset[str]) -> bool:
+    """A short word counts only alone or beside the amount: `Dr`, `Amount (Dr)`, `Sollbetrag`."""
+    rest = _AMOUNT_WORD.sub("", heading).strip()
+    # `Amount in EUR` holds no credits.
+    if rest in side and len(rest) > 1 and (rest != "in" or heading == "in"):
+        return True
+    return words.mentions(heading, frozenset(word for word in side if len(word) > 3))

@@ -3,7 +3,7 @@
 import re
 import sys
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lowmem._io import signs, words
@@ -14,11 +14,9 @@ from lowmem._io.numbers import Unreadable, is_number, lenient_amount
 from lowmem._io.options import EVERY_COLUMN, ReadOptions, Style
 from lowmem._io.report import Report, listed
 from lowmem._io.source import on_line
-from lowmem._io.summaries import Wording, borne_out, wording_of
+from lowmem._io.summaries import A_SUMMARY, Wording, borne_out, without_closing_block, wording_of
 from lowmem._io.tables import Table
 from lowmem._model.errors import InputError
-
-_A_SUMMARY = " as totals or balances; --all-rows keeps them"
 
 
 class Items(NamedTuple):
@@ -71,7 +69,7 @@ def items_of_table(
     collector = _Collector(
         table, choose_columns(table, options, report), delimiter, options, report
     )
-    for row in table.rows():
+    for row in collector.rows():
         collector.take(row)
     return collector.items(points_are_plain)
 
@@ -107,6 +105,11 @@ class _Collector:
             + (f"; line {table.header.line} is the header" if table.header else "")
         )
 
+    def rows(self) -> Iterator[Row]:
+        if self._has_dates and not self._options.all_rows:
+            return without_closing_block(self._table.rows(), self._sources, self._report)
+        return self._table.rows()
+
     def take(self, row: Row) -> None:
         cells, columns = self._cells, self._columns
         if self._delimiter is not None and len(row.cells) > self._width:
@@ -114,7 +117,7 @@ class _Collector:
         wording = None if self._options.all_rows else wording_of(row, self._has_dates)
         if wording is Wording.CERTAIN:
             self._breaks.add(len(cells.texts))
-            return self._report.skip(row.line, _A_SUMMARY)
+            return self._report.skip(row.line, A_SUMMARY)
         source = self._source_of(row)
         if source is None:
             self._empty += 1
@@ -139,14 +142,15 @@ class _Collector:
                 f"amount in "
                 f"{report.facts['amounts']}; if that is right, name it with --column"
             )
-        if not cells.texts and _A_SUMMARY in report.skipped:
+        if not cells.texts and A_SUMMARY in report.skipped:
             raise InputError("every row is a total or a balance; --all-rows keeps them")
         items = items_of_cells(cells, options, report, points_are_plain)
         assert isinstance(items.integers, list)
         if options.unsigned or "signs" in report.facts:
             pass
         elif self._columns.debits is not None:
-            signs.apply_debit_column(items.integers, self._is_debit, report)
+            named = options.debit_column is not None
+            signs.apply_debit_column(items.integers, self._is_debit, named, report)
         elif (index := self._columns.directions) is not None:
             title, named = self._table.title(index), options.sign_column is not None
             signs.apply_direction_column(
@@ -161,7 +165,7 @@ class _Collector:
             return items
         totals = borne_out(items.integers, self._possible_totals, self._breaks)
         for position in sorted(totals):
-            self._report.skip(items.lines[position], _A_SUMMARY)
+            self._report.skip(items.lines[position], A_SUMMARY)
         if kept := [
             items.lines[position] for position in self._possible_totals if position not in totals
         ]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from lowmem._io import words
@@ -13,12 +14,16 @@ from lowmem._io.report import Report
 from lowmem._io.signs import direction_of
 from lowmem._io.source import Line, on_line
 from lowmem._model.amounts import quoted
+from lowmem._model.errors import InputError
 
 _WORD = re.compile(r"[^ \t]+")
 _LETTER = re.compile(r"[^\W\d_]")
 _WITH_CENTS = re.compile(r"\d[.,]\d\d(?![\d.,/])")
 _GROUPED_TAIL = re.compile(r"\d{3}(?:[.,]\d+)?(?![\d.,'])")
 _COMMENT = re.compile(r"(?:^|\s)#(?:\s|$).*|^#[^\W\d]+(?:\s.*)?$")
+_DASH = re.compile(r"^[-\u2013\u2014] +")
+_YEAR = re.compile(r"(19|20)\d\d")
+_MOST_DOUBTFUL_DIGITS = 5  # more of them after `Account` are its number
 _MOST_WORDS = 6  # in one amount, such as `- CHF 1 200 300.50 DR`
 
 
@@ -56,12 +61,19 @@ def labelled_rows(
         for _, text in sample
         if not is_page_footer(text) and (entry := split_line(text, spaces_group))
     ]
-    dashes_separate = all(re.match(r"[-\u2013\u2014] ", entry.amount) for entry in entries)
+    dashes_separate = _dashes_separate(entries, options)
     with_cents = 2 * sum(bool(_WITH_CENTS.search(entry.amount)) for entry in entries) > len(entries)
     may_group = not (spaces_group or options.separator or any(map(_groups_otherwise, entries)))
     # `Bill 2 17.00` shows that `Bill 1 300.50` is numbered too.
     numbered = {_stem(entry.label) for entry in entries if not _GROUPED_TAIL.match(entry.amount)}
     has_directions = 2 * sum(_ends_in_direction(entry.label) for entry in entries) > len(entries)
+    above_a_gap = {a.number for a, b in pairwise(sample) if b.number > a.number + 1}
+    if all(line.number in above_a_gap for line in sample[:-1]):
+        above_a_gap.clear()  # Double spacing sets no line apart.
+    # Beside `April 1200.50`, `May 1975` is an item too.
+    months_head = with_cents and not any(
+        _is_month(entry.label) and not _YEAR.fullmatch(entry.amount) for entry in entries
+    )
     width = None
     for number, text in lines:
         entry, bare = split_line(text, spaces_group), _COMMENT.sub("", text).strip()
@@ -69,10 +81,21 @@ def labelled_rows(
             continue
         if is_page_footer(bare):
             report.skip(number, ", where a page ends")
-        elif width is None and _is_title(bare, entry, with_cents):
+        elif width is None and entry is None and _is_title(bare):
             report.skip(number, " above the first item")
+        elif entry and not options.all_rows and _may_be_title(entry, with_cents, width is None):
+            if months_head and _is_month(entry.label) and _is_year(entry.amount):
+                report.skip(number, ", which names a month; --all-rows keeps it")
+            elif width is None and _is_surely_title(entry, number in above_a_gap):
+                report.skip(number, " above the first item; --all-rows keeps it")
+            else:
+                raise on_line(
+                    number,
+                    f"{quoted(bare)} may be a title or an item; put # before a title, or keep "
+                    "it with --all-rows",
+                )
         elif entry is None and not is_number(bare):
-            yield _without_amount(number, bare)
+            yield _without_amount(number, bare, width is None)
         else:
             label, amount = entry or ("", bare)
             if (
@@ -86,9 +109,9 @@ def labelled_rows(
                     f"decimal mark "
                     "with --decimal, and if not, use --separator space",
                 )
-            cells = _cells(
-                label, amount[2:] if dashes_separate else amount, has_directions, options
-            )
+            if dashes_separate:
+                amount = _DASH.sub("", amount)
+            cells = _cells(label, amount, has_directions, options)
             width = width or len(cells)
             if len(cells) != width and not (has_directions or entry is None):
                 raise on_line(
@@ -137,29 +160,64 @@ def _stem(label: str) -> str | None:
     return match[1] if match else None
 
 
-def _is_title(text: str, entry: Labelled | None, with_cents: bool) -> bool:
-    if entry is None:
-        last = text.split()[-1]
-        return (
-            not _has_missing_value(text)
-            and not is_number(text)
-            and (is_date(last) or not re.search(r"\d", last))
+def _dashes_separate(entries: list[Labelled], options: ReadOptions) -> bool:
+    """Whether the dash in `Rent - 850` parts the two, and is no minus."""
+    dashed = [entry for entry in entries if _DASH.match(entry.amount)]
+    others = [e.amount for e in entries if not (_DASH.match(e.amount) or _is_year(e.amount))]
+    if dashed and others and not (options.separator or any(a.startswith("+") for a in others)):
+        raise InputError(
+            f"the dash in {quoted(' '.join(dashed[0]))} may be a minus or only a gap, and other "
+            "lines have none; --separator space reads it as a minus"
         )
-    if not entry.amount.isdigit():
-        return False
-    last_word = words.folded(entry.label).rpartition(" ")[2]
-    is_year = re.fullmatch(r"(19|20)\d\d", entry.amount) and (
-        with_cents or last_word in words.MONTHS
-    )
-    return bool(is_year or (with_cents and role_of(entry.label) in (Role.ACCOUNT, Role.IDENTIFIER)))
+    return bool(dashed) and not others
 
 
-def _without_amount(number: int, text: str) -> Row:
+def _is_title(text: str) -> bool:
+    """Of a line that does not end in an amount. One like `Rent 850.00 paid` is an item."""
+    parts = text.split()
+    has_amount = any(is_number(p) and not (_is_year(p) or _is_account_number(p)) for p in parts)
+    ends_in_words = is_date(parts[-1]) or not re.search(r"\d", parts[-1])
+    return ends_in_words and not (has_amount or _has_missing_value(text) or is_number(text))
+
+
+def _ends_in_month(label: str) -> bool:
+    return words.folded(label).rpartition(" ")[2] in words.MONTHS
+
+
+def _is_month(label: str) -> bool:
+    return words.folded(label) in words.MONTHS
+
+
+def _is_year(text: str) -> bool:
+    """A round number, as in `Rent May 2000`, is as likely an amount."""
+    return bool(_YEAR.fullmatch(text) and int(text) % 50)
+
+
+def _is_account_number(text: str) -> bool:
+    return text.isdigit() and len(text) > _MOST_DOUBTFUL_DIGITS
+
+
+def _is_surely_title(entry: Labelled, above_a_gap: bool) -> bool:
+    return _is_account_number(entry.amount) or (above_a_gap and _is_year(entry.amount))
+
+
+def _may_be_title(entry: Labelled, with_cents: bool, is_first: bool) -> bool:
+    """Such as `Expenses 2026` or `Account 4711`, but also `Rent 2000` or `Phone 45`."""
+    if not is_first:
+        return _is_year(entry.amount) and _ends_in_month(entry.label)
+    if _YEAR.fullmatch(entry.amount) and (with_cents or _ends_in_month(entry.label)):
+        return True
+    is_numbered = role_of(entry.label) in (Role.ACCOUNT, Role.IDENTIFIER)
+    return with_cents and entry.amount.isdigit() and is_numbered
+
+
+def _without_amount(number: int, text: str, is_first: bool) -> Row:
     """A heading between items is skipped as empty. A mistyped amount is an error."""
     last = text.split()[-1]
     if is_empty(last) or not (_has_missing_value(text) or re.search(r"\d", text)):
         return Row(number, [text])
     hint = "; if a space marks thousands, use --decimal" * bool(re.search(r"\d \d{3}", text))
+    hint += "; put # before a title" * is_first
     raise on_line(number, f"{quoted(text)} has no amount that can be read{hint}")
 
 

@@ -19,11 +19,13 @@ def direction_of(text: str) -> int:
 
 
 def holds_a_pair(texts: Iterable[str]) -> bool:
-    """Whether a debit and its own credit both occur."""
+    """Whether a debit and a credit both occur. Single letters must be each other's own."""
     texts = set(texts)
     seen = set(map(words.folded, texts))
-    return any({*pair} <= seen for pair in words.DIRECTIONS) or (
-        "+" in texts and bool(texts & {"-", "\u2212"})
+    return (
+        {-1, 1} <= {direction_of(word) for word in seen if len(word) > 1}
+        or {-1, 1} <= {_SYMBOLS.get(text) for text in texts}
+        or any({*pair} <= seen for pair in words.DIRECTIONS)
     )
 
 
@@ -86,12 +88,20 @@ def apply_direction_column(
     report.note(f"column {title} gives the signs, with debits negative; {_UNDO}")
 
 
-def apply_debit_column(integers: list[int], is_debit: Sequence[int], report: Report) -> None:
+def apply_debit_column(
+    integers: list[int], is_debit: Sequence[int], named: bool, report: Report
+) -> None:
     debits = [amount for amount, debit in zip(integers, is_debit, strict=True) if debit and amount]
     if 2 * sum(amount < 0 for amount in debits) > len(debits):
         report.facts["signs"] = "as written, since the debits are negative already"
         report.note("the debits are negative already, and are kept so")
         return
+    credits = [amount for amount, debit in zip(integers, is_debit, strict=True) if not debit]
+    if debits and not named and 2 * sum(c < 0 for c in credits) > sum(map(bool, credits)):
+        raise InputError(
+            "the credits are negative and the debits positive, so credit minus debit would give "
+            f"both one sign; {_UNDO}, and --debit-column with --credit-column subtracts anyway"
+        )
     for index, debit in enumerate(is_debit):
         if debit:
             integers[index] = -integers[index]

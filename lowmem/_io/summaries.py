@@ -1,7 +1,7 @@
 """Tells the rows that sum up others from items with such a name, as the shop Total Energies has."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from itertools import accumulate
@@ -9,7 +9,11 @@ from itertools import accumulate
 from lowmem._io import words
 from lowmem._io.cells import Row, is_date
 from lowmem._io.numbers import is_number
+from lowmem._io.report import Report
 from lowmem._io.signs import direction_of
+from lowmem._io.source import on_line
+
+A_SUMMARY = " as totals or balances; --all-rows keeps them"
 
 _BARE_BALANCE = words.BALANCE - {"bal"} | {"ubertrag"}
 _KEY_WORDS = {phrase.split()[-1] for phrase in words.TOTAL | words.BALANCE_ROW | _BARE_BALANCE}
@@ -43,6 +47,47 @@ def wording_of(row: Row, table_has_dates: bool) -> Wording | None:
         and re.search(r"\w", cell)
     ]
     return Wording.CERTAIN if "total" in wordings and not names else Wording.POSSIBLE
+
+
+def without_closing_block(rows: Iterable[Row], sources: list[int], report: Report) -> Iterator[Row]:
+    """Where every item has a date, undated rows at the end may be counts, limits and the like.
+
+    `sources` are the columns of amounts. Below a total or a balance, such a row is skipped if its
+    label says so. Any other there, or below a gap, could be a pending item and is refused.
+    """
+
+    def looks_like_item(row: Row) -> bool:
+        return any(is_number(row.cell(index)) for index in sources) and not wording_of(row, True)
+
+    rows, next_line, is_closed = iter(rows), 0, False
+    undated: list[Row] = []
+    for row in rows:
+        if not any(map(is_date, row.cells)):
+            undated.append(row)
+            continue
+        yield from undated
+        yield row
+        if any(map(looks_like_item, undated)):
+            yield from rows  # In this table, an item needs no date.
+            return
+        undated, is_closed = [], wording_of(row, True) is Wording.CERTAIN
+        if next_line or looks_like_item(row):
+            next_line = row.line + 1 + "".join(row.cells).count("\n")
+    for row in undated:
+        if next_line and looks_like_item(row):
+            if is_closed and words.mentions(
+                words.folded(" ".join(row.cells)), words.LIMIT_OR_COUNT
+            ):
+                report.skip(row.line, A_SUMMARY)
+                continue
+            if is_closed or undated[0].line > next_line:
+                raise on_line(
+                    row.line,
+                    "this row has no date and stands apart from the others, so it may be a "
+                    "summary; remove it, or keep every row with --all-rows",
+                )
+        is_closed = is_closed or wording_of(row, True) is Wording.CERTAIN
+        yield row
 
 
 @lru_cache(maxsize=256)

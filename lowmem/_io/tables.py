@@ -1,13 +1,14 @@
 """Rows with columns: which row is the header, and which column a name stands for."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 from lowmem._io.cells import Row, is_comment, is_label, is_page_footer
 from lowmem._io.headings import MONEY, Role, role_of
-from lowmem._io.numbers import Unreadable, is_number
+from lowmem._io.numbers import Unreadable, is_currency, is_number
 from lowmem._io.report import Report
 from lowmem._model.amounts import quoted
 from lowmem._model.errors import InputError
@@ -15,6 +16,7 @@ from lowmem._model.errors import InputError
 # More rows judge a sparse column better, and delay every large file.
 _ROWS_JUDGED = 2000
 _LONGEST_PREAMBLE = 60
+_RULE = re.compile(r":?[-=_*]{3,}:?")
 
 
 class Table:
@@ -35,6 +37,10 @@ class Table:
         self._repeatable = {tuple(filter(None, row.cells)) for row in sample[:start]}
         for title in sample[: max(start - 1, 0)]:
             report.skip(title.line, " above the header")
+        if self.header and 0 < start < len(sample) and _continues_header(sample[start]):
+            self.header = _joined(self.header, sample[start])
+            self._repeatable.add(tuple(filter(None, sample[start].cells)))
+            start += 1
         self.sample = list(filter(self._is_data, sample[start:]))
         """The first data rows, by which the columns are judged."""
         if not self.sample and self.header:
@@ -81,6 +87,8 @@ class Table:
             self._report.skip(row.line, ", where the header is repeated")
         elif len(filled) == 1 and is_page_footer(filled[0]):
             self._report.skip(row.line, ", where a page ends")
+        elif len(filled) > 1 and all(map(_RULE.fullmatch, filled)):
+            self._report.skip(row.line, ", where there is no amount")
         else:
             return not self._is_remark(row)
         return False
@@ -125,6 +133,20 @@ def _first_data_row(sample: list[Row], names: list[str]) -> int:
         if start and not any(_stands_for_number(row.cell(c)) for row in above for c in numeric):
             return start
     return 0
+
+
+def _continues_header(row: Row) -> bool:
+    """With units, or with `Debit` and `Credit` under `Amount`."""
+    cells = list(filter(None, row.cells))
+    roles = {role_of(cell) for cell in cells if is_label(cell)}
+    names_sides = {Role.DEBIT, Role.CREDIT} <= roles and all(map(is_label, cells))
+    return names_sides or all(map(is_currency, cells))
+
+
+def _joined(upper: Row, lower: Row) -> Row:
+    """A unit stays out of a heading, which --column must match."""
+    pairs = zip_longest(upper.cells, lower.cells, fillvalue="")
+    return Row(upper.line, [a if is_currency(b) else f"{a} {b}".strip() for a, b in pairs])
 
 
 def _after_known_headings(sample: list[Row]) -> int:

@@ -40,6 +40,10 @@ AMOUNT = _phrases("""
     amount amounts amt betrag umsatz bedrag montant importe importo valor montante belopp belob
     belop kwota castka summa osszeg maara balance-due open-balance outstanding-balance
 """)
+BESIDE_AN_AMOUNT = _phrases("in en transaction transactions value")
+"""What may stand in a heading that still names the row's whole amount."""
+CURRENCIES = _phrases("eur euro euros usd gbp chf inr sek nok dkk pln cad aud")
+QUANTITY = _phrases("qty quantity units count menge anzahl aantal quantite cantidad quantita antal")
 BALANCE = _phrases("balance bal saldo solde kontostand zustatek egyenleg")
 ACCOUNT = _phrases("""
     account acct cheque check chq iban bic blz card serial sort-code konto kontonummer kontonr
@@ -68,14 +72,18 @@ BALANCE_ROW = _phrases("""
     beginsaldo eindsaldo vorig-saldo nieuw-saldo solde-initial solde-final ancien-solde
     nouveau-solde solde-precedent solde-d-ouverture solde-de-cloture saldo-inicial saldo-final
     saldo-anterior saldo-iniziale saldo-finale ingaende-saldo utgaende-saldo saldo-poczatkowe
-    saldo-koncowe
+    saldo-koncowe kontostand available-balance current-balance saldo-contabile saldo-disponibile
+    solde-au saldo-al
 """)
 BESIDE_A_SUMMARY = _phrases("""
     grand net gross running new amount due paid for as of at on to the per page this period month
     statement account balance debits credits payments deposits withdrawals am zum vom fur seite
-    netto brutto au du de des le general ht ttc al del a em van eur usd gbp chf q
+    netto brutto au du de des le general ht ttc al del a em van eur usd gbp chf q from previous next
+    iniziale finale alter neuer
 """)
 """What may stand in a label that still names nothing but a total or a balance."""
+LIMIT_OR_COUNT = _phrases("limit limite plafond kreditrahmen number-of count entries anzahl aantal")
+"""What a statement lists below its closing balance."""
 PAGE = _phrases("page seite blatt pagina blad sida side strona strana sivu oldal")
 
 MONTHS = {
@@ -113,4 +121,4 @@ def mentions(text: str, phrases: frozenset[str]) -> bool:
     )
 
 
-_NEVER_COMPOUND = frozenset({"check", "conto", "konto", "valuta", "debit", "credit"})
+_NEVER_COMPOUND = frozenset({"check", "conto", "konto", "valuta", "debit", "credit", "count"})
