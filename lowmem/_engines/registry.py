@@ -15,6 +15,8 @@ class Entry(NamedTuple):
     summary: str
     proves_none: bool = True
     takes_beta: bool = False
+    by_size: bool = True
+    """Whether it is faster for a given number of items than for any number."""
     selectable: bool = True
     """Whether `--method` may name it."""
     in_auto: bool = False
@@ -29,10 +31,11 @@ ENTRIES = [
     Entry("rules", ".listed", "exact reasoning alone", selectable=False),
     Entry("bitset", ".bitset", "a bit for each reachable sum", selectable=False, in_auto=True),
     Entry("stream", ".stream", "4-SUM by residue classes", takes_beta=True, in_auto=True),
-    Entry("heap", ".heap", "4-SUM by priority queues", takes_beta=True),
+    Entry("heap", ".heap", "4-SUM by priority queues", takes_beta=True, by_size=False),
     Entry("polyspace", ".polyspace", "random walks in polynomial space", proves_none=False),
     Entry("representation", ".representation", "the 1.7088^n algorithm", proves_none=False),
     Entry("lattice", ".lattice.method", "enumeration on a reduced basis"),
+    Entry("dissection", ".dissection.search", "for tight budgets", by_size=False, in_auto=True),
 ]
 
 
@@ -46,6 +49,10 @@ def method_names() -> list[str]:
 
 def proves_none(name: str) -> bool:
     return name == "auto" or selectable()[name].proves_none
+
+
+def searches_by_size(name: str) -> bool:
+    return name == "auto" or selectable()[name].by_size
 
 
 def engine_stored_as(name: str) -> type[Engine]:

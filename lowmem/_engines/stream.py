@@ -57,7 +57,7 @@ class Stream(FourSum):
             layout = cheapest_layout(
                 workloads, resources, lambda n: _spreading_prime(keyed, n, resources)
             )
-            compressed = exact and not _spreads(keyed, layout.classes)
+            compressed = exact and not spreads(keyed, layout.classes)
             if compressed or (layout.sliding_items and gcd(move_of(keyed, 0), layout.classes) != 1):
                 layout = layout._replace(sliding_items=())
             return cls(problem, layout, resources.seed, compressed)
@@ -78,7 +78,7 @@ class Stream(FourSum):
             else ()
         ):
             sliding = replace(self, layout=layout._replace(classes=classes, sliding_items=pair))
-            if _spreads(problem, classes) and resources.seconds(
+            if spreads(problem, classes) and resources.seconds(
                 sliding.cost
             ) < 1.1 * resources.seconds(self.cost):
                 return sliding
@@ -136,7 +136,7 @@ def _spreading_prime(problem: Problem, wanted: int, resources: Resources) -> int
     first = next_prime(max(wanted - resources.random("classes").randrange(wanted // 8 + 1), 3))
     prime = first
     for _ in range(_PRIMES_TRIED):
-        if _spreads(problem, prime):
+        if spreads(problem, prime):
             return prime
         prime = next_prime(prime + 1)
     return first
@@ -166,7 +166,7 @@ def _congruent_pairs(
                     yield classes, pair
 
 
-def _spreads(problem: Problem, classes: int) -> bool:
+def spreads(problem: Problem, classes: int) -> bool:
     distinct = set(problem.values[:128])
     return 2 * len({value % classes for value in distinct}) >= min(len(distinct), classes)
 

@@ -52,6 +52,47 @@ class Join:
         /,
     ) -> None: ...
 
+class PairTable:
+    def __init__(
+        self,
+        ring: Ring,
+        outer: _Block,
+        inner: _Block,
+        slices: int,
+        negate_buckets: bool,
+        tick: _Tick,
+        /,
+    ) -> None: ...
+    @property
+    def entries(self) -> int: ...
+    @property
+    def bytes(self) -> int: ...
+
+class Dissector:
+    def __init__(
+        self,
+        table: PairTable,
+        filter_words: int,
+        survivors: int,
+        chunk: int,
+        bucket_depth: int,
+        kernel: str,
+        /,
+    ) -> None: ...
+    @property
+    def bytes(self) -> int: ...
+    def search(
+        self,
+        tables: list[PairTable],
+        first_class: int,
+        class_count: int,
+        origin: _Fingerprint,
+        tick: _Tick,
+        emit: Callable[[list[int]], None],
+        /,
+    ) -> None:
+        """The tables are the left side's rows and columns, then the right side's."""
+
 def xxh3_of_word(value: int, seed: int, /) -> int: ...
 
 class Walk:

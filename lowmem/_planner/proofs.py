@@ -1,5 +1,6 @@
 """The exhaustive engines that `auto` chooses among."""
 
+import math
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,8 @@ from lowmem._model.problem import Problem
 if TYPE_CHECKING:
     from lowmem._engines.lattice.tuning import BasisTuner
 
+# Fitting another engine takes about this long, so a faster search is taken as it is.
+_WORTH_COMPARING_SECONDS = 0.02
 # Loading the lattice's modules. Higher leaves more small problems to the other engines.
 _LEAST_LATTICE_SECONDS = 0.03
 
@@ -21,8 +24,11 @@ def cheapest_direct(problem: Problem, resources: Resources) -> Stage:
     """Of the exhaustive engines whose time is known without reducing a lattice."""
     if not len(problem):
         return Stage(Listed(problem, [()]))
-    stages, needs = [], []
+    stages: list[Stage] = []
+    needs = []
     for entry in filter(attrgetter("in_auto"), registry.ENTRIES):
+        if min(map(resources.stage_seconds, stages), default=math.inf) < _WORTH_COMPARING_SECONDS:
+            break
         resources.monitor.tick()
         try:
             stages.append(entry.load().proof(problem, resources))

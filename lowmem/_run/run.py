@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from lowmem._engines.registry import proves_none
+from lowmem._engines.registry import proves_none, searches_by_size
 from lowmem._model.errors import InputError, UnsupportedError
 from lowmem._model.instance import OPTIMISING, Instance
 from lowmem._model.problem import Problem, Vector, size_of
@@ -180,7 +180,7 @@ class Run:
     def _run_goal(self) -> Generator[Vector, None, None]:
         runner, problem = self._runner, self._instance.problem
         if self._objective:
-            by_size = self._settings.method != "heap" and self._settings.beta is None
+            by_size = searches_by_size(self._settings.method) and self._settings.beta is None
             goals.minimise(runner, problem, self._objective, by_size)
             if runner.state.best is None:
                 return

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import lowmem
 
-EXHAUSTIVE = pytest.mark.parametrize("method", ["auto", "stream", "heap", "lattice"])
+EXHAUSTIVE = pytest.mark.parametrize("method", ["auto", "stream", "heap", "lattice", "dissection"])
 MONTE_CARLO = pytest.mark.parametrize("method", ["polyspace", "representation"])
 
 

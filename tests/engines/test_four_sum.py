@@ -167,7 +167,7 @@ def test_memory_picks_the_least_beta_that_fits(method):
 
 
 @pytest.mark.parametrize(
-    "method", ["stream", "heap", "lattice", "polyspace", "representation", "auto"]
+    "method", ["stream", "heap", "lattice", "polyspace", "representation", "dissection", "auto"]
 )
 def test_a_refusal_names_the_least_budget_that_would_do(method):
     values = planted_values(9, 6, 30)

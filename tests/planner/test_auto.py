@@ -65,7 +65,7 @@ def test_a_seed_repeats(method):
 
 @pytest.mark.parametrize(
     ("count", "memory", "choice"),
-    [(20, None, "stream"), (40, None, "lattice"), (26, "32K", "stream")],
+    [(20, None, "stream"), (40, None, "lattice"), (30, "32K", "dissection")],
 )
 def test_the_plan_names_the_method_that_runs(count, memory, choice):
     values = random_values(count)
@@ -77,6 +77,7 @@ def test_the_plan_names_the_method_that_runs(count, memory, choice):
         "stream",
         "heap",
         "lattice",
+        "dissection",
     }
 
 

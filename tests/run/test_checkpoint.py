@@ -27,7 +27,9 @@ def position(path):
     return state.get("unit", 0) if state.get("proof") else 0
 
 
-@pytest.mark.parametrize(("method", "count", "bits"), [("stream", 35, 46), ("lattice", 44, 64)])
+@pytest.mark.parametrize(
+    ("method", "count", "bits"), [("stream", 35, 46), ("lattice", 44, 64), ("dissection", 34, 45)]
+)
 def test_killed_runs_reach_the_same_count(spawn, write, path, method, count, bits):
     values = random_values(count, bits)
     expected = lowmem.solve(values, count=True, method=method, threads=1)

@@ -56,7 +56,9 @@ def once_under_way(action):
     return progress, done
 
 
-@pytest.mark.parametrize(("method", "count", "bits"), [("stream", 37, 49), ("lattice", 44, 63)])
+@pytest.mark.parametrize(
+    ("method", "count", "bits"), [("stream", 37, 49), ("lattice", 44, 63), ("dissection", 36, 48)]
+)
 def test_killing_a_worker_changes_no_count(cluster, method, count, bits):
     values = random_values(count, bits)
     victim, _ = cluster.workers(2)

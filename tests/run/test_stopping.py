@@ -13,6 +13,7 @@ from lowmem._api.generate import random_values
 ENDLESS = [
     ("stream", 64),
     ("heap", 64),
+    ("dissection", 64),
     ("polyspace", 40),
     ("representation", 70),
     ("lattice", 300),

@@ -7,10 +7,11 @@ solution is the sum of five entries, so it misses zero by at most two steps and 
 *shift* is searched as an exact target. The fractions that rounding leaves weed out near misses.
 """
 
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from lowmem._engines.base import seeded
+from lowmem._engines.base import Monitor, seeded
 from lowmem._model.problem import Problem
 from lowmem._native._core import FRACTION_BITS, Ring
 from lowmem.reductions._compression import draw_compression
@@ -90,6 +91,26 @@ class Fingerprinter:
         position = divide_rounding(halves * denominator * _ONE, 2 * numerator)
         steps = divide_rounding(position, _ONE)
         return self._print(steps + shift, used, position - steps * _ONE, turns)
+
+    def of_moves(
+        self, items: Sequence[int], sign: int, monitor: Monitor
+    ) -> tuple[int, Iterator[tuple[int, Fingerprint]]]:
+        """The number of these items' moves, and each one's label and fingerprint.
+
+        A move takes an item from its resting digit to another.
+        """
+        problem = self._problem
+
+        def moves() -> Iterator[tuple[int, Fingerprint]]:
+            for item in items:
+                resting, *others = problem.digits[item]
+                for index, digit in enumerate(others):
+                    change = sign * (digit - resting) * problem.values[item]
+                    yield 2 * item + index, self.of_halves(2 * change, 1)
+                if item % 256 == 0:
+                    monitor.tick()
+
+        return sum(len(problem.digits[item]) - 1 for item in items), moves()
 
     def _print(self, steps: int, used: int = 0, fraction: int = 0, turns: int = 0) -> Fingerprint:
         residue = (

@@ -1,12 +1,12 @@
 """The engine that drives the native join. A unit is one class under a few guesses."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
 from lowmem._engines.base import Cost, Engine, Monitor, Propose, Resources, Search
-from lowmem._engines.four_sum.fingerprints import Fingerprint, Fingerprinter, shifts
+from lowmem._engines.four_sum.fingerprints import Fingerprinter, shifts
 from lowmem._engines.four_sum.layout import MOST_NATIVE_GUESSES, Block, Layout, Workload
 from lowmem._engines.guessing import combinations, nth_combination
 from lowmem._model.problem import Problem, Vector, leading_positive
@@ -163,8 +163,7 @@ class FourSum(Engine):
         problem, blocks, sliding_items = self.keyed, self.layout.blocks, self.layout.sliding_items
 
         def native(items: list[int], sign: int, fewest: int = 0, most: int = -1) -> Any:
-            count = sum(len(problem.digits[item]) - 1 for item in items)
-            return count, _moves(problem, items, sign, prints, monitor), fewest, most
+            return *prints.of_moves(items, sign, monitor), fewest, most
 
         def whole(block: Block, sign: int, but: Sequence[int] = ()) -> Any:
             items = (item % len(problem) for item in range(block.start, block.stop))
@@ -215,19 +214,6 @@ class FourSum(Engine):
 def move_of(problem: Problem, item: int) -> int:
     """Up to its sign, what a move of this item adds to the sum."""
     return problem.values[item] * (problem.digits[item][-1] - problem.digits[item][0])
-
-
-def _moves(
-    problem: Problem, items: list[int], sign: int, prints: Fingerprinter, monitor: Monitor
-) -> Iterator[tuple[int, Fingerprint]]:
-    """A move takes an item from its resting digit to another."""
-    for item in items:
-        resting, *others = problem.digits[item]
-        for index, digit in enumerate(others):
-            change = sign * (digit - resting) * problem.values[item]
-            yield 2 * item + index, prints.of_halves(2 * change, 1)
-        if item % 256 == 0:
-            monitor.tick()
 
 
 def cheapest_layout(

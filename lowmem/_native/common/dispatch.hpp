@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "dissection/pair_loops.hpp"
 #include "four_sum/class_loops.hpp"
 #include "lattice/tree_loops.hpp"
 
@@ -12,6 +13,7 @@ namespace lowmem {
 struct Kernel {
     std::string name;
     const ClassLoops& class_loops;
+    const PairLoops& pair_loops;
     const TreeLoops<float>& single_loops;
     const TreeLoops<double>& double_loops;
 };

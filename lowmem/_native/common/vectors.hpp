@@ -30,4 +30,11 @@ void store(Element* to, Vector vector) {
     __builtin_memcpy(to, &vector, sizeof vector);
 }
 
+// For sums below twice the modulus, in a word or in each lane of a vector.
+template <class Words>
+Words reduce(Words sums, uint32_t modulus) {
+    Words less = sums - modulus;
+    return less < sums ? less : sums;
+}
+
 }  // namespace lowmem::LOWMEM_KERNEL

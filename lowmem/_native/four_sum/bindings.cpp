@@ -1,32 +1,10 @@
 #include "common/bindings.hpp"
 
 #include "common/dispatch.hpp"
+#include "four_sum/conversions.hpp"
 #include "four_sum/join.hpp"
 
 namespace lowmem {
-namespace {
-
-using Fields = std::tuple<uint32_t, uint32_t, uint64_t, int64_t, int64_t>;
-
-Fingerprint fingerprint(const Fields& fields) {
-    auto [residue, key, check, fraction, turns] = fields;
-    return {residue, key, check, fraction, turns};
-}
-
-// A block is (number of moves, iterator of (label, fingerprint), fewest, most).
-Selections selections(const Ring& ring, nb::tuple block) {
-    Buffer<Selections::Move> moves(nb::cast<size_t>(block[0]));
-    size_t count = 0;
-    for (nb::handle move : nb::cast<nb::iterable>(block[1])) {
-        if (count == moves.size()) throw std::length_error("more moves than announced");
-        auto [label, sum] = nb::cast<std::tuple<uint32_t, Fields>>(move);
-        moves[count++] = {fingerprint(sum), label, 0};
-    }
-    return {ring, std::move(moves), nb::cast<int>(block[2]), nb::cast<int>(block[3])};
-}
-
-}  // namespace
-
 void bind_four_sum(nb::module_& module) {
     module.attr("FRACTION_BITS") = kFractionBits;
 

@@ -14,8 +14,8 @@ public:
     enum Round : uint32_t { kFirst = 0x9e3779b1, kSecond = 0x85ebca6b, kThird = 0xc2b2ae35 };
 
     BloomFilter(size_t words, Round round, uint32_t key_prime, const ClassLoops& loops)
-        : words_(words), filter_{words_.begin(), 0, round, key_prime}, class_loops_(&loops) {
-        resize(words, loops.in_memory);
+        : words_(words), filter_{words_.begin(), 0, round, key_prime, 0}, class_loops_(&loops) {
+        resize(words, words & (words - 1) ? loops.of_any_size : loops.in_memory);
     }
 
     size_t bytes() const { return words_.bytes(); }
@@ -35,7 +35,7 @@ public:
     // Becomes the smallest filter that is good for just these keys.
     void hold_only(const uint32_t* keys, size_t count) {
         size_t size = 2;
-        while (size < 2 * count && size < words_.size()) size *= 2;
+        while (size < 2 * count && 2 * size <= words_.size()) size *= 2;
         resize(size, class_loops_->in_memory);
         // These have one way to hash, so only one round may use them.
         if (filter_.multiplier == kSecond && words_.size() >= kFewWords)
@@ -54,7 +54,9 @@ public:
 private:
     void resize(size_t size, const FilterLoops& loops) {
         size_ = size;
-        filter_.shift = 32 - __builtin_ctzll(size);
+        const int bits = 64 - __builtin_clzll(size - 1);
+        filter_.shift = 32 - bits;
+        filter_.size_steps = (size << kSizeStepBits) >> bits;
         loops_ = &loops;
     }
 

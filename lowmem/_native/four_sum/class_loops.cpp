@@ -7,16 +7,11 @@ namespace {
 
 using Keys = uint32_t __attribute__((vector_size(kVectorBytes)));
 constexpr size_t kLanes = kVectorBytes / sizeof(uint32_t);
+constexpr size_t kSlots = 256;
 constexpr size_t kKeysALine = 16;
 constexpr size_t kRowsAhead = 12;  // further hides more latency, and evicts more of the cache
 
 size_t lesser(size_t x, size_t y) { return x < y ? x : y; }
-
-// For sums below twice the modulus.
-Keys reduce(Keys sums, uint32_t modulus) {
-    Keys less = sums - modulus;
-    return less < sums ? less : sums;
-}
 
 // Copies `Span` keys whatever the run's length: overshooting is cheaper than a mispredicted branch.
 template <size_t Span>
@@ -72,15 +67,17 @@ void unite(const uint32_t* x, const uint32_t* y, const uint32_t* z, size_t size,
 }
 
 // Where some keys go in a filter. Vectors work that out; the accesses themselves are scalar.
+template <bool AnySize>
 struct Slots {
-    static constexpr size_t kCapacity = 256;
-    alignas(kVectorBytes) uint32_t words[kCapacity], bits[kCapacity];
+    alignas(kVectorBytes) uint32_t words[kSlots], bits[kSlots];
 
     Slots(const FilterView filter, const uint32_t* keys, size_t count, uint32_t added) {
         const Keys one = Keys{} + 1;
         for (size_t i = 0; i < count; i += kLanes) {
             Keys key = reduce(load<Keys>(keys + i) + added, filter.key_prime);
-            store(words + i, (key * filter.multiplier) >> filter.shift);
+            Keys hash = key * filter.multiplier;
+            if constexpr (AnySize) hash = (hash >> kSizeStepBits) * filter.size_steps;
+            store(words + i, hash >> filter.shift);
 #ifdef __AVX512F__
             auto bit = [&](Keys at) {
                 return (Keys)_mm512_maskz_rolv_epi32(-1, (__m512i)one, (__m512i)at);
@@ -93,11 +90,12 @@ struct Slots {
     }
 };
 
+template <bool AnySize>
 void insert(const FilterView& filter, const uint32_t* keys, size_t count, uint32_t added) {
     uint32_t* const words = filter.words;
-    for (size_t first = 0; first < count; first += Slots::kCapacity) {
-        size_t size = lesser(count - first, Slots::kCapacity);
-        Slots slots(filter, keys + first, size, added);
+    for (size_t first = 0; first < count; first += kSlots) {
+        size_t size = lesser(count - first, kSlots);
+        Slots<AnySize> slots(filter, keys + first, size, added);
 #pragma GCC unroll 16
         for (size_t i = 0; i < size; ++i) words[slots.words[i]] |= slots.bits[i];
     }
@@ -135,13 +133,14 @@ uint32_t* append_positions(uint32_t* out, uint64_t passing, size_t first, size_t
     return end;
 }
 
+template <bool AnySize>
 size_t probe(const FilterView& filter, const uint32_t* keys, size_t count, uint32_t added,
              uint32_t* positions) {
     const uint32_t* const words = filter.words;
     uint32_t* out = positions;
-    for (size_t first = 0; first < count; first += Slots::kCapacity) {
-        size_t size = lesser(count - first, Slots::kCapacity);
-        Slots slots(filter, keys + first, (size + 63) / 64 * 64, added);
+    for (size_t first = 0; first < count; first += kSlots) {
+        size_t size = lesser(count - first, kSlots);
+        Slots<AnySize> slots(filter, keys + first, (size + 63) / 64 * 64, added);
         for (size_t at = 0; at < size; at += 64) {
             uint64_t passing = 0;
 #pragma GCC unroll 8
@@ -207,7 +206,8 @@ size_t probe_few(const FilterView& filter, const uint32_t* keys, size_t count, u
 extern const ClassLoops class_loops = {
     generate,
     unite,
-    {insert, probe, SIZE_MAX},
+    {insert<false>, probe<false>, SIZE_MAX},
+    {insert<true>, probe<true>, SIZE_MAX},
 #ifdef __AVX512F__
     {{insert_few<6>, probe_few<6>, 700}, {insert_few<3>, probe_few<3>, 150}},
 #endif

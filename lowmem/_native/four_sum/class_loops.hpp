@@ -11,6 +11,8 @@ constexpr size_t kSlack = 64;  // elements that a loop may read or write past th
 
 constexpr size_t kFewWords = 256;  // the words of a filter for few keys
 
+constexpr uint32_t kSizeStepBits = 5;
+
 struct Row {
     uint32_t residue, key, rank;
 };
@@ -36,6 +38,7 @@ struct FilterView {
     uint32_t shift;  // 32 - log2(number of words)
     uint32_t multiplier;
     uint32_t key_prime;
+    uint32_t size_steps;  // the share of those words that it has, in 32nds
 };
 
 // Both take each key plus `added`, modulo the prime.
@@ -53,6 +56,7 @@ struct ClassLoops {
     // Of three filters, whose size is a multiple of 16 words.
     void (*unite)(const uint32_t*, const uint32_t*, const uint32_t*, size_t size, uint32_t* united);
     FilterLoops in_memory;
+    FilterLoops of_any_size;  // one multiplication dearer, for sizes between the powers of two
     // For few keys and for very few: filters that are probed without leaving the vector registers.
     FilterLoops in_registers[2];
 };

@@ -1,0 +1,102 @@
+"""What a dissection of some shape costs in time and memory."""
+
+import math
+from collections.abc import Sequence
+
+from lowmem._engines.base import Cost, capped
+from lowmem._engines.dissection.shape import Shape
+from lowmem._engines.guessing import combinations
+from lowmem._model.problem import Problem
+from lowmem._native import kernel_name
+
+# Nanoseconds for the AVX2 kernel, fitted to runs of random shapes on the machine of
+# docs/performance.md. They decide which shape is taken, and when `auto` prefers another engine.
+_SLICE, _OUTER_ROW, _COLUMN, _ROW, _SUM, _CHUNK = 70.0, 4.0, 1.4, 3.3, 0.95, 70.0
+_MISPREDICTION, _UNCACHED_SUM, _SURVIVOR, _RECOVERY = 7.7, 1.2, 8.0, 2.1
+_GUESS, _ENTRY, _MOVE = 40_000.0, 60.0, 6000.0
+_SLOWDOWN = {"avx512": 1.0, "avx2": 1.0, "portable": 2.5}
+_CACHED_WORDS = 90_000
+
+
+def cost_of(problem: Problem, shape: Shape) -> Cost:
+    sizes = [combinations(problem.digits[block.start : block.stop]) for block in shape.blocks]
+    guesses = combinations(problem.digits[shape.tabled : shape.tabled + 700])
+    seconds = capped(guesses) * seconds_a_guess(sizes, shape, problem.mirrored)
+    return Cost(
+        seconds=capped(seconds * _SLOWDOWN[kernel_name()]),
+        shared_bytes=table_bytes(sizes, shape),
+        thread_bytes=buffer_bytes(shape) + 4 * shape.filter_words,
+        setup_seconds=(sum(sizes) * _ENTRY + 2 * shape.tabled * _MOVE) * 1e-9,
+    )
+
+
+def table_bytes(sizes: Sequence[int], shape: Shape) -> int:
+    """This and `buffer_bytes` bound what the kernel allocates. A test compares them."""
+    return 8 * sum(sizes) + 96 * shape.tabled + 4 * (2 * shape.slices + 580)
+
+
+def buffer_bytes(shape: Shape) -> int:
+    """Of one thread, besides its first filter."""
+    second_filter = 4 << shape.survivors.bit_length() - 1
+    buckets = shape.buckets * (4 * shape.bucket_depth + 2)
+    return buckets + 19 * shape.chunk + 12 * shape.survivors + second_filter + 2560
+
+
+def seconds_a_guess(sizes: Sequence[int], shape: Shape, mirrored: bool) -> float:
+    """`sizes` are those of the eight tables."""
+    left, right = math.prod(sizes[:4]) / shape.classes, math.prod(sizes[4:]) / shape.classes
+    survivors = right * _false_share(left / shape.filter_words)
+    # A class's last batch is seldom full.
+    batches = max(survivors / shape.survivors + 0.5, min(survivors, 1.0))
+    second_load = survivors / max(batches, 1.0) / (1 << shape.survivors.bit_length() - 1)
+    left_survivors = batches * left * _false_share(max(second_load, 0.35))
+    scans = left_survivors / (shape.chunk / 4) * min(survivors, shape.survivors)
+    equal_keys = left * right / 2**31
+    scanned = sum(
+        sizes[i] * (1 + i % 4 // 2 * sizes[i + 1] / shape.slices / 2) for i in (0, 2, 4, 6)
+    )
+    nanoseconds = (
+        side_nanoseconds(sizes[:4], shape) * (1 + batches)
+        + side_nanoseconds(sizes[4:], shape)
+        + (left + right) * _UNCACHED_SUM * max(1 - _CACHED_WORDS / shape.filter_words, 0)
+        + (survivors + left_survivors) * _SURVIVOR
+        + scans * _SUM * 2
+        + equal_keys * (scanned * _RECOVERY + 600)
+        + shape.filter_words / 8
+    )
+    classes = (shape.classes + 1) // 2 if mirrored else shape.classes
+    return (nanoseconds * classes + _GUESS) * 1e-9
+
+
+def side_nanoseconds(sizes: Sequence[int], shape: Shape) -> float:
+    """To generate one class, and to set or probe a filter with it."""
+    rows, columns = sizes[0] * sizes[1], sizes[2] * sizes[3]
+    run = columns / shape.classes
+    # A bucket that overfills makes another piece, for which all rows are listed again.
+    pieces = max(
+        1 + min(shape.buckets * _above(run, shape.bucket_depth), 1), 2.2 * run / shape.bucket_depth
+    )
+    listing_rows = _listing_nanoseconds(sizes[0], sizes[1], shape.slices)
+    meeting = rows * (_ROW + _MISPREDICTION * _above(run / pieces, 8)) + shape.slices * _SLICE
+    return (
+        _listing_nanoseconds(sizes[2], sizes[3], shape.slices)
+        + columns * _COLUMN
+        + (listing_rows + meeting + shape.classes / 16) * pieces
+        + rows * run * (_SUM + _CHUNK / shape.chunk)
+    )
+
+
+def _listing_nanoseconds(outer: int, inner: int, slices: int) -> float:
+    run = inner / slices
+    span = 8 if run <= 5 else 16
+    return outer * slices * (_OUTER_ROW + span / 16 + _MISPREDICTION * _above(run, span) + run / 6)
+
+
+def _above(mean: float, bound: int) -> float:
+    """Roughly, the chance that a Poisson count exceeds the bound."""
+    return math.erfc((math.sqrt(bound + 0.75) - math.sqrt(mean)) * math.sqrt(2)) / 2
+
+
+def _false_share(keys_a_word: float) -> float:
+    """Of a Bloom filter with three bits a key, whose words fill unevenly."""
+    return min((1 - math.exp(-3 * keys_a_word / 32)) ** 3 * (1 + 2.6 / (keys_a_word + 0.35)), 1.0)

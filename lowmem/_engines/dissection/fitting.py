@@ -1,0 +1,193 @@
+"""Searches for the fastest shape of dissection that fits the budget."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from lowmem._engines.base import Resources
+from lowmem._engines.dissection import costs
+from lowmem._engines.dissection.shape import Shape
+from lowmem._engines.stream import spreads
+from lowmem._model.problem import Problem
+
+# The kernel numbers entries and moduli in 16 bits, and pair sums in 22.
+_MOST_ENTRIES, _PAIR_BITS = 60_000, 22
+# A larger filter only makes more keys equal by chance.
+_MOST_FILTER_WORDS = 1 << 20
+_LEAST_CHUNK = 32
+_SMALLEST = Shape((0,) * 8, 1, 1, 16, _LEAST_CHUNK, _LEAST_CHUNK, 12)
+# More starting points escape more local optima, and take a few milliseconds each.
+_STARTS = 3
+_MODULI_TRIED = 40
+
+
+class _Choice(NamedTuple):
+    """The free parameters. All but the numbers of items are logarithms, in steps of _STEP."""
+
+    left: int
+    right: int
+    left_inner: int
+    right_inner: int
+    """The most items in an inner table of each side."""
+    classes: int
+    slices: int
+    survivors: int
+    chunk: int
+
+
+_STEP = 2**0.25
+
+
+def fastest_shape(problem: Problem, resources: Resources) -> Shape:
+    needed = costs.table_bytes([1] * 8, _SMALLEST) + costs.buffer_bytes(_SMALLEST) + 4 * 16
+    if needed > resources.memory:
+        raise resources.too_small("the method dissection", needed)
+    shapes = [_SMALLEST]
+    for threads in {1, math.isqrt(resources.threads), resources.threads}:
+        fitter = _Fitter(problem, resources.memory, threads)
+        for start in sorted(fitter.starts(), key=fitter.log_seconds)[:_STARTS]:
+            resources.monitor.tick()
+            if shape := fitter.spread_shape(fitter.descend(start)):
+                shapes.append(shape)
+
+    def rank(shape: Shape) -> tuple[float, int]:
+        return resources.seconds(costs.cost_of(problem, shape)), -shape.tabled
+
+    return min(shapes, key=rank)
+
+
+class _Fitter:
+    def __init__(self, problem: Problem, memory: int, threads: int) -> None:
+        self._problem, self._memory, self._threads = problem, memory, threads
+        self._radix = 3 if problem.three_digit else 2
+        self._most_in_table = int(math.log(_MOST_ENTRIES, self._radix))
+        self._most_in_pair = int(math.log(2**_PAIR_BITS - 1, self._radix))
+        self._known: dict[_Choice, float] = {}
+
+    def starts(self) -> Iterator[_Choice]:
+        """For each left side, the rest as the theory would have it."""
+        count, share = len(self._problem), min(self._memory // self._threads, 1 << 19)
+        inner = min(max(round(math.log(share / 200, self._radix)), 1), self._most_in_table)
+        for left in range(min(count // 2, 2 * self._most_in_pair) + 1):
+            classes = max(self._radix**left / (share / 4), 1)
+            slices = max(min(self._radix**inner / 6, classes / 8), 1)
+            logs = [
+                round(math.log(max(x, 1), _STEP))
+                for x in (classes, slices, share / 100, share / 200)
+            ]
+            for right in {min(count - left, most) for most in (left, 3 * inner, 4 * inner)}:
+                yield _Choice(
+                    left, right, inner, inner, logs[0], logs[1], logs[2], min(logs[3], 40)
+                )
+
+    def descend(self, choice: _Choice) -> _Choice:
+        while (best := min(self._neighbours(choice), key=self.log_seconds)) != choice:
+            choice = best
+        return choice
+
+    def _neighbours(self, choice: _Choice) -> Iterator[_Choice]:
+        item = round(math.log(self._radix, _STEP))
+        yield choice
+        for sign in (1, -1):
+            for step in (
+                (0, 1, 0, 0, 0, 0, 0, 0),
+                (1, -1, 0, 0, item, 0, 0, 0),
+                (1, 0, 0, 0, item, 0, 0, 0),
+                (1, -1, 0, 0, item, item // 2, 0, 0),
+                (0, 0, 1, 0, 0, 0, 0, 0),
+                (0, 0, 0, 1, 0, 0, 0, 0),
+                (0, 0, 1, 1, 0, item, 0, 0),
+                (0, 0, 0, 0, 1, 0, 0, 0),
+                (0, 0, 0, 0, 0, 1, 0, 0),
+                (0, 0, 0, 0, 0, 3, 0, 0),
+                (0, 0, 0, 0, 0, 0, 2, 0),
+                (0, 0, 0, 0, 0, 0, 0, 2),
+            ):
+                yield _Choice(
+                    *(old + sign * change for old, change in zip(choice, step, strict=True))
+                )
+
+    def log_seconds(self, choice: _Choice) -> float:
+        """As a logarithm, since the guesses may be beyond any float."""
+        if choice not in self._known:
+            shape = self._shape(choice, *self._moduli(choice))
+            self._known[choice] = math.inf
+            if shape is not None:
+                sizes = [self._radix**length for length in shape.lengths]
+                seconds = costs.seconds_a_guess(sizes, shape, self._problem.mirrored)
+                guessed = len(self._problem) - shape.tabled
+                self._known[choice] = math.log(seconds + 1e-7 * sum(sizes), self._radix) + guessed
+        return self._known[choice]
+
+    def spread_shape(self, choice: _Choice) -> Shape | None:
+        """With odd and coprime moduli, if possible ones under which the values differ."""
+        wanted_slices, wanted_buckets = self._moduli(choice)
+        slices = self._modulus_near(wanted_slices, 1)
+        buckets = self._modulus_near(round(wanted_slices * wanted_buckets / slices), slices)
+        return self._shape(choice, slices, buckets)
+
+    def _modulus_near(self, wanted: int, other: int) -> int:
+        near = sorted(
+            range(max(wanted - _MODULI_TRIED, 1) | 1, wanted + _MODULI_TRIED, 2),
+            key=lambda m: abs(m - wanted),
+        )
+        coprime = [modulus for modulus in near if math.gcd(modulus, other) == 1]
+        spreading = (
+            m for m in coprime if spreads(self._problem, m) and spreads(self._problem, m * other)
+        )
+        return next(spreading, coprime[0])
+
+    @staticmethod
+    def _moduli(choice: _Choice) -> tuple[int, int]:
+        return max(round(_STEP**choice.slices), 1), max(
+            round(_STEP ** (choice.classes - choice.slices)), 1
+        )
+
+    def _shape(self, choice: _Choice, slices: int, buckets: int) -> Shape | None:
+        """The filter takes the memory that is left. None if there is none, or a limit is passed."""
+        chunk = max(round(_STEP**choice.chunk / 32) * 32, _LEAST_CHUNK)
+        if (
+            min(choice) < 0
+            or choice.left + choice.right > len(self._problem)
+            or max(slices, buckets) > _MOST_ENTRIES
+            or slices * buckets >= 2**31
+            or chunk > 1024
+        ):
+            return None
+        shape = Shape((), slices, buckets, 0, max(round(_STEP**choice.survivors), chunk), chunk, 14)
+        left, right = (
+            self._side(choice.left, choice.left_inner, shape),
+            self._side(choice.right, choice.right_inner, shape),
+        )
+        if left is None or right is None:
+            return None
+        shape = shape._replace(lengths=left + right)
+        sizes = [self._radix**length for length in shape.lengths]
+        spare = (
+            self._memory - costs.table_bytes(sizes, shape)
+        ) // self._threads - costs.buffer_bytes(shape)
+        words = min(spare // 4, _MOST_FILTER_WORDS, max(math.prod(sizes[:4]) // shape.classes, 16))
+        if words < 16:
+            return None
+        # The kernel's filter sizes have at most five leading bits.
+        unused_bits = max(words.bit_length() - 5, 0)
+        return shape._replace(filter_words=words >> unused_bits << unused_bits)
+
+    def _side(self, items: int, most_inner: int, shape: Shape) -> tuple[int, ...] | None:
+        """With a few columns for each class, so that each row meets a short run of them."""
+        options = []
+        usual = int(math.log(6 * shape.classes, self._radix))
+        for columns in {
+            min(count, items, self._most_in_pair) for count in (usual, max(usual - 1, 0), usual + 1)
+        }:
+            inners = [min(count, most_inner) for count in (items - columns, columns)]
+            lengths = (items - columns - inners[0], inners[0], columns - inners[1], inners[1])
+            if items - columns <= self._most_in_pair and max(lengths) <= self._most_in_table:
+                options.append(lengths)
+        return min(
+            options,
+            key=lambda lengths: costs.side_nanoseconds(
+                [self._radix**each for each in lengths], shape
+            ),
+            default=None,
+        )

@@ -1,0 +1,144 @@
+"""Dissection, for budgets in which the 4-SUM's tables do not fit.
+
+The items are split unevenly. For each residue, the left sums in that class fill a filter, and the
+right sums stream past it. Most of the time goes into probing the filter and listing pair sums.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+from lowmem._engines import stream
+from lowmem._engines.base import Cost, Engine, Method, Monitor, Propose, Resources, Search, Stage
+from lowmem._engines.dissection.costs import cost_of
+from lowmem._engines.dissection.fitting import fastest_shape
+from lowmem._engines.dissection.shape import Shape
+from lowmem._engines.four_sum.fingerprints import Fingerprinter
+from lowmem._engines.guessing import combinations, nth_combination
+from lowmem._model.problem import Problem, Vector, leading_positive
+from lowmem._model.record import record
+from lowmem._native import _core, kernel_name
+
+
+@record
+class Dissection(Engine):
+    """A unit is one class under one guess."""
+
+    shape: Shape
+    seed: int
+
+    method: ClassVar[str] = "dissection"
+    stored_name: ClassVar[str] = "dissection"
+    stored_fields: ClassVar = {"shape": "shape", "seed": "seed"}
+
+    def to_stored(self) -> dict[str, Any]:
+        return super().to_stored() | {"shape": self.shape.to_stored()}
+
+    @classmethod
+    def from_stored(cls, problem: Problem, stored: dict[str, Any]) -> Self:
+        return super().from_stored(problem, stored | {"shape": Shape.from_stored(stored["shape"])})
+
+    @cached_property
+    def keyed(self) -> Problem:
+        return without_common_factor(self.problem.tightened)
+
+    @property
+    def beta(self) -> float:
+        return 1 - self.shape.tabled / max(len(self.problem), 1)
+
+    @cached_property
+    def cost(self) -> Cost:
+        return cost_of(self.keyed, self.shape)
+
+    @property
+    def _classes_a_guess(self) -> int:
+        """Negating a solution negates its class, so where that is the same answer, half will do."""
+        return (self.shape.classes + 1) // 2 if self.keyed.mirrored else self.shape.classes
+
+    @cached_property
+    def units(self) -> int:
+        return self._classes_a_guess * combinations(self.keyed.digits[self.shape.tabled :])
+
+    def classes_in(self, units: range) -> Iterator[tuple[list[int], range]]:
+        """Each guess, as a vector whose tabled items rest, with its classes among these units."""
+        problem, tabled, unit = self.keyed, self.shape.tabled, units.start
+        resting = [digits[0] for digits in problem.digits[:tabled]]
+        while unit < units.stop:
+            number, place = divmod(unit, self._classes_a_guess)
+            # Class 0 is its own mirror image, so it goes by itself, and last.
+            first = (place + 1) % self._classes_a_guess
+            count = min(self._classes_a_guess - first, units.stop - unit) if first else 1
+            guess = nth_combination(problem.digits[tabled:], number)
+            yield resting + guess, range(first, first + count)
+            unit += count
+
+    def oriented(self, vector: Vector, residue: int) -> Vector:
+        """A solution that stands for its mirror image too is given with its first item in A."""
+        return leading_positive(vector) if self.keyed.mirrored and residue else vector
+
+    def prepare(self, monitor: Monitor) -> Search:
+        problem, shape, kernel = self.keyed, self.shape, kernel_name()
+        prints = Fingerprinter(problem, shape.classes, 1, 1, self.seed)
+        blocks, tables = shape.blocks, []
+        for number, (outer, inner) in enumerate(zip(blocks[::2], blocks[1::2], strict=True)):
+            sign, are_columns = 1 if number < 2 else -1, number % 2 == 1
+            moves = [(*prints.of_moves(block, sign, monitor), 0, -1) for block in (outer, inner)]
+            table = _core.PairTable(
+                prints.ring, moves[0], moves[1], shape.slices, are_columns, monitor.tick
+            )
+            monitor.hold(table.bytes, table.entries)
+            tables.append(table)
+
+        def search(units: range, monitor: Monitor, propose: Propose) -> None:
+            dissector = _core.Dissector(
+                tables[0],
+                shape.filter_words,
+                shape.survivors,
+                shape.chunk,
+                shape.bucket_depth,
+                kernel,
+            )
+            monitor.hold(dissector.bytes, shape.filter_words)
+            for base, classes in self.classes_in(units):
+                target = prints.of_halves(2 * (problem.low - problem.total(base)), 0)
+                emit = self._emitter(base, classes.start, propose)
+                dissector.search(tables, classes.start, len(classes), target, monitor.tick, emit)
+
+        return search
+
+    def _emitter(
+        self, base: list[int], residue: int, propose: Propose
+    ) -> Callable[[list[int]], None]:
+        def emit(labels: list[int]) -> None:
+            vector = base.copy()
+            for label in labels:
+                vector[label // 2] = self.keyed.digits[label // 2][1 + label % 2]
+            propose(self.oriented(tuple(vector), residue))
+
+        return emit
+
+
+def without_common_factor(problem: Problem) -> Problem:
+    """A factor that all sums share could put them all in one class."""
+    factor = math.gcd(*problem.values, problem.low)
+    if factor <= 1:
+        return problem
+    values, target = tuple(value // factor for value in problem.values), problem.low // factor
+    return replace(problem, values=values, low=target, high=target)
+
+
+class _DissectionMethod(Method):
+    def proof(self, problem: Problem, resources: Resources) -> Stage:
+        if problem.low != problem.high or problem.modulus is not None:
+            # Rounding nine table entries would need many more passes than the 4-SUM's five.
+            return stream.METHOD.proof(problem, resources)
+        shape = fastest_shape(without_common_factor(problem.tightened), resources)
+        return Stage(Dissection(problem, shape, resources.seed))
+
+    def resumable_engines(self) -> list[type[Engine]]:
+        return [Dissection]
+
+
+METHOD = _DissectionMethod()
