@@ -21,7 +21,7 @@ from lowmem._model.errors import (
     UnsupportedError,
 )
 from lowmem._model.options import Options
-from lowmem._model.result import Progress, Question, Result, Solution, Stats
+from lowmem._model.result import Progress, Question, Result, Solution, Stats, Sums
 from lowmem._version import __version__
 
 if typing.TYPE_CHECKING:
@@ -47,6 +47,7 @@ __all__ = [
     "Solution",
     "Solutions",
     "Stats",
+    "Sums",
     "SweepRow",
     "UnsupportedError",
     "__version__",

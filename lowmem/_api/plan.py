@@ -1,6 +1,5 @@
 """What each method would cost, and which would run. Lattices are reduced, but not searched."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
@@ -10,14 +9,16 @@ from lowmem._engines.base import MOST_SECONDS, Prediction, Resources, Stage
 from lowmem._engines.lattice.method import MOST_PREDICTED_VALUES
 from lowmem._engines.listed import Listed
 from lowmem._model.amounts import Number
+from lowmem._model.columns import Values
 from lowmem._model.errors import InputError
-from lowmem._model.instance import OPTIMISING, Instance, ask
+from lowmem._model.instance import OPTIMISING, Instance, Target, ask
 from lowmem._model.options import Options
 from lowmem._model.problem import Problem
 from lowmem._model.public import public
 from lowmem._model.result import Kind, Question
 from lowmem._planner import auto, proofs
 from lowmem._planner.estimates import last_difference
+from lowmem._planner.larger_budget import larger_budget
 from lowmem._run.settings import planning_resources, settings_from
 
 _START_SECONDS = 0.015  # what any run takes to check its values and start a thread
@@ -35,27 +36,40 @@ class Forecast(NamedTuple):
     """Why there is no prediction."""
 
 
-@public
-class Plan(NamedTuple):
+class _PlanFields(NamedTuple):
     choice: str
     """The method that would settle the question, if no cheap probe does so first."""
     methods: list[Forecast]
     memory: int
     threads: int
 
+
+@public
+class Plan(_PlanFields):
+    # Not fields, since programs may unpack a plan into four names.
+    faster_memory: int | None = None
+    faster_seconds: float | None = None
+    """Where the choice takes over a minute: a budget that is ten times faster, and its time."""
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {"format": 1, **self._asdict(), "methods": [each._asdict() for each in self.methods]}
+        return {
+            "format": 1,
+            **self._asdict(),
+            "methods": [each._asdict() for each in self.methods],
+            "faster_memory": self.faster_memory,
+            "faster_seconds": self.faster_seconds,
+        }
 
 
 @public
 @with_shared_help
 def plan(
-    values: Iterable[Number],
-    other: Iterable[Number] | None = None,
+    values: Values,
+    other: Values | None = None,
     *,
     kind: Kind | None = None,
-    target: Number | None = None,
+    target: Target | None = None,
     tolerance: Number = 0,
     modulus: Number | None = None,
     size: int | None = None,
@@ -82,9 +96,7 @@ def plan(
     return plan_for(question, values, other, options)
 
 
-def plan_for(
-    question: Question, values: Iterable[Number], other: Iterable[Number] | None, options: Options
-) -> Plan:
+def plan_for(question: Question, values: Values, other: Values | None, options: Options) -> Plan:
     settings, problem = settings_from(options), Instance(question, values, other).problem
     resources = planning_resources(settings)
     if question.kind in OPTIMISING:
@@ -98,7 +110,17 @@ def plan_for(
         chosen = _auto(problem, resources, forecasts["lattice"])
         choice = chosen.method
         forecasts[choice] = chosen
-    return Plan(choice, list(forecasts.values()), resources.memory, resources.threads)
+    plan = Plan(choice, list(forecasts.values()), resources.memory, resources.threads)
+    seconds = forecasts[choice].seconds if forecasts[choice].proves_none else None
+    if seconds and (
+        larger := larger_budget(problem, settings.method, resources, seconds, _lattice_seconds)
+    ):
+        plan.faster_memory, plan.faster_seconds = larger
+    return plan
+
+
+def _lattice_seconds(problem: Problem, resources: Resources) -> float:
+    return _forecast(registry.selectable()["lattice"], problem, resources).seconds or MOST_SECONDS
 
 
 def _forecast(entry: registry.Entry, problem: Problem, resources: Resources) -> Forecast:

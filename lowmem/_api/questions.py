@@ -2,12 +2,13 @@
 
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Self, Unpack
 
 from lowmem._api.shared_help import with_shared_help
 from lowmem._model.amounts import Number
-from lowmem._model.instance import Instance, ask
+from lowmem._model.columns import Values
+from lowmem._model.instance import Instance, Target, ask
 from lowmem._model.options import Options, whole_number
 from lowmem._model.public import public
 from lowmem._model.result import Kind, Question, Result, Solution
@@ -18,9 +19,9 @@ from lowmem._run.settings import settings_from
 @public
 @with_shared_help
 def solve(
-    values: Iterable[Number],
+    values: Values,
     *,
-    target: Number = 0,
+    target: Target = 0,
     tolerance: Number = 0,
     modulus: Number | None = None,
     allow_empty: bool = False,
@@ -56,9 +57,7 @@ def solve(
 
 @public
 @with_shared_help
-def balance(
-    values: Iterable[Number], *, allow_empty: bool = False, **options: Unpack[Options]
-) -> Result:
+def balance(values: Values, *, allow_empty: bool = False, **options: Unpack[Options]) -> Result:
     """Find disjoint, non-empty A and B whose sums differ least (Number Balancing).
 
     allow_empty: let one of A and B be empty.
@@ -74,8 +73,8 @@ def balance(
 @public
 @with_shared_help
 def subset(
-    values: Iterable[Number],
-    target: Number,
+    values: Values,
+    target: Target,
     *,
     tolerance: Number = 0,
     size: int | None = None,
@@ -102,7 +101,7 @@ def subset(
 @public
 @with_shared_help
 def partition(
-    values: Iterable[Number],
+    values: Values,
     *,
     size: int | None = None,
     allow_empty: bool = False,
@@ -126,10 +125,10 @@ def partition(
 @public
 @with_shared_help
 def match(
-    left: Iterable[Number],
-    right: Iterable[Number],
+    left: Values,
+    right: Values,
     *,
-    target: Number = 0,
+    target: Target = 0,
     tolerance: Number = 0,
     allow_empty: bool = False,
     smallest: bool = False,
@@ -186,11 +185,11 @@ class Solutions(Iterator[Solution]):
 @public
 @with_shared_help
 def solutions(
-    values: Iterable[Number],
-    other: Iterable[Number] | None = None,
+    values: Values,
+    other: Values | None = None,
     *,
     kind: Kind | None = None,
-    target: Number | None = None,
+    target: Target | None = None,
     tolerance: Number = 0,
     modulus: Number | None = None,
     size: int | None = None,
@@ -223,8 +222,8 @@ def solutions(
 
 def answer(
     question: Question,
-    values: Iterable[Number],
-    other: Iterable[Number] | None,
+    values: Values,
+    other: Values | None,
     count: bool,
     options: Options,
 ) -> Result:
@@ -236,8 +235,8 @@ def answer(
 
 def listing(
     question: Question,
-    values: Iterable[Number],
-    other: Iterable[Number] | None,
+    values: Values,
+    other: Values | None,
     limit: int | None,
     options: Options,
 ) -> Solutions:

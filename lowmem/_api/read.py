@@ -1,10 +1,13 @@
 """The file reader, as a function."""
 
 import os
+from collections.abc import Iterable
 from typing import Literal
 
 from lowmem._io.options import ReadOptions
 from lowmem._io.reader import Reading, read_file
+from lowmem._io.sums import read_columns, read_matrix
+from lowmem._model.errors import InputError
 from lowmem._model.public import public
 
 __all__ = ["Reading", "read"]
@@ -15,6 +18,8 @@ def read(
     path: str | os.PathLike[str],
     *,
     column: str | int | None = None,
+    sums: Iterable[str | int] | None = None,
+    matrix: bool = False,
     id_column: str | int | None = None,
     decimal: Literal["point", "comma"] | None = None,
     separator: str | None = None,
@@ -30,6 +35,8 @@ def read(
     """Read the amounts of a text, CSV, JSON or xlsx file, as the command line does.
 
     column, id_column: of the amounts and of their labels, by name or by number from 1.
+    sums: several columns, all of whose sums a question must meet.
+    matrix: each line is an equation, its coefficients and then its target; see `Reading.targets`.
     decimal: the decimal mark, where the file leaves it unclear.
     separator: "comma", "semicolon", "tab", "bar" or "space", likewise.
     sheet: of a workbook; by default the first that is not hidden.
@@ -65,4 +72,12 @@ def read(
         skip_zeros=skip_zeros,
         raw=raw,
     )
+    if matrix:
+        if sums or options != ReadOptions():
+            raise InputError("a matrix takes no other option")
+        return read_matrix(os.fspath(path))
+    if sums:
+        return read_columns(
+            os.fspath(path), [sums] if isinstance(sums, str) else list(map(str, sums)), options
+        )
     return read_file(os.fspath(path), options)

@@ -7,6 +7,7 @@ _Function = TypeVar("_Function")
 
 _SHARED = """
     Values and amounts may be int, Fraction, Decimal, str, or float, where 0.1 means one tenth.
+    For several sums at once, give each item as a row of values, and `target` as a sequence.
 
     Options:
         memory: a cap on working memory, in bytes or such as "64K" or "2G".

@@ -1,18 +1,15 @@
 """Re-checks a saved result against the values it claims to be about."""
 
 import json
-from collections.abc import Iterable
 from typing import Any
 
-from lowmem._model.amounts import Number
+from lowmem._model.columns import Values
 from lowmem._model.errors import InputError
 from lowmem._model.instance import Instance, ask
 from lowmem._model.result import RESULT_FORMAT
 
 
-def fault_in(
-    saved: str | bytes, values: Iterable[Number], other: Iterable[Number] | None = None
-) -> str | None:
+def fault_in(saved: str | bytes, values: Values, other: Values | None = None) -> str | None:
     """Why the saved witness is wrong, or None if it holds. Optima and counts are not re-proved."""
     try:
         return _fault(_last_object(saved), values, other)
@@ -22,10 +19,11 @@ def fault_in(
         raise InputError("this is not a result that lowmem --json wrote") from None
 
 
-def digest_in(saved: str | bytes) -> str | None:
-    """Of the values that a saved result is about."""
+def digest_in_former_result(saved: str | bytes) -> str | None:
+    """Of the values that it is about, if 0.1.0 saved it. Every later result has the key `sums`."""
     try:
-        return str(_last_object(saved)["question"]["values_digest"])
+        result = _last_object(saved)
+        return None if "sums" in result else str(result["question"]["values_digest"])
     except (ValueError, KeyError, TypeError, RecursionError):
         return None
 
@@ -38,13 +36,15 @@ def _last_object(saved: str | bytes) -> Any:
         return json.loads(saved.strip().splitlines()[-1] if saved.strip() else "")
 
 
-def _fault(result: Any, values: Iterable[Number], other: Iterable[Number] | None) -> str | None:
+def _fault(result: Any, values: Values, other: Values | None) -> str | None:
     if result["format"] != RESULT_FORMAT:
         raise InputError("the result has a format that only a newer lowmem reads")
     if result["status"] != "found":
         raise InputError(f"the result is {result['status']!r}, so it has no witness to check")
     asked = dict(result["question"])
     digest = asked.pop("values_digest")
+    asked["target"] = asked.pop("targets", None) or asked["target"]
+    asked.pop("closest", None)
     instance = Instance(ask(**asked), values, other)
     if digest != instance.question.values_digest:
         return "the result is about other values"
@@ -55,7 +55,7 @@ def _fault(result: Any, values: Iterable[Number], other: Iterable[Number] | None
     if not instance.problem.accepts(vector):
         return "these groups do not answer the question"
     true = instance.solution(vector).to_dict()
-    for name in ("sum_a", "sum_b", "difference"):
-        if result[name] != true[name]:
+    for name in ("sum_a", "sum_b", "difference", "sums"):
+        if result.get(name) != true[name]:
             return f"{name} should be {true[name]}"
     return None

@@ -16,6 +16,15 @@ from lowmem._version import __version__
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "--target": {"metavar": "T", "help": "the wanted sum(A) - sum(B); for subset, the wanted sum"},
+    "--sum": {
+        "metavar": "COLUMN[=T]",
+        "action": "append",
+        "help": "a column and its target (default: 0); again for each sum that must fit",
+    },
+    "--matrix": {
+        "action": "store_true",
+        "help": "each line is an equation: its coefficients, then its target",
+    },
     "--tolerance": {"metavar": "D", "default": "0", "help": "miss the target by at most D"},
     "--modulus": {"metavar": "M", "help": "compare the sums modulo M"},
     "--size": {"metavar": "K", "type": int, "help": "put exactly K items in A"},
@@ -92,14 +101,17 @@ _OUTPUT = "--json --quiet"
 _QUESTIONS = {
     "solve": (
         "find two groups with the same sum",
-        f"--target --tolerance --modulus --allow-empty {_LISTING}",
+        f"--target --sum --tolerance --modulus --allow-empty {_LISTING}",
     ),
     "balance": ("find two groups whose sums differ least", "--allow-empty"),
-    "subset": ("find a group with a given sum", f"--target --tolerance --size {_LISTING}"),
+    "subset": (
+        "find a group with a given sum",
+        f"--target --sum --matrix --tolerance --size {_LISTING}",
+    ),
     "partition": ("split all the values as evenly as possible", "--size --allow-empty"),
     "match": (
         "find a group in each of two files with the same sum",
-        f"--target --tolerance --allow-empty {_LISTING}",
+        f"--target --sum --tolerance --allow-empty {_LISTING}",
     ),
 }
 _ABOUT = """Exact equal sums inside a memory budget.
@@ -132,6 +144,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="lowmem", description=_ABOUT, epilog=_EXITS)
     version = f"lowmem {__version__} (kernel: {kernel_name()})"
     parser.add_argument("--version", action="version", version=version)
+    parser.set_defaults(sum=None, matrix=False, target=None)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, operands: str, summary: str, epilog: str | None = None) -> _Parser:
@@ -188,7 +201,7 @@ def _add_plan(parser: _Parser) -> None:
     parser.add_argument(
         "--question", choices=_QUESTIONS, help="default: solve, or match for two files"
     )
-    question = "--target --tolerance --modulus --size --allow-empty"
+    question = "--target --sum --matrix --tolerance --modulus --size --allow-empty"
     parser.add_flags(question=question, search=_SEARCH, input=_INPUT, output=_OUTPUT)
 
 
@@ -203,7 +216,13 @@ def _add_sweep(parser: _Parser) -> None:
         "--memory", metavar="LIST", help="budgets in place of --beta, such as 64K,1M,16M"
     )
     parser.add_argument("--out", metavar="DIR", help="write sweep.csv and sweep.png there")
-    parser.add_argument("--method", choices=("stream", "heap"), help="default: stream")
+    parser.add_argument("--method", metavar="M", help="an exhaustive method (default: stream)")
+    parser.add_argument(
+        "--methods", metavar="LIST", help="a curve for each, such as stream,dissection,lattice"
+    )
+    parser.add_argument(
+        "--count", action="store_true", help="make each point a whole pass, solvable or not"
+    )
     parser.add_flags(
         question="--target --allow-empty",
         search="--threads --seed --time-limit",
@@ -230,7 +249,7 @@ def _add_verify(parser: _Parser) -> None:
         "result", metavar="RESULT.json", help="what --json printed; - for standard input"
     )
     parser.add_argument("files", metavar="FILE", nargs="+", help="the file or files it is about")
-    parser.add_flags(input=_INPUT, output="--quiet")
+    parser.add_flags(input=f"--sum --matrix {_INPUT}", output="--quiet")
 
 
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:

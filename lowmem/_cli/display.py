@@ -36,7 +36,7 @@ def table(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
 def solution_line(solution: Solution, kind: Kind, readings: list[Reading]) -> str:
     def side(positions: list[int], reading: Reading) -> str:
         return ", ".join(
-            f"{shown_like(reading, reading[position])} ({_source(reading, position)})"
+            f"{' '.join(_amounts(reading, position))} ({_source(reading, position)})"
             for position in positions
         )
 
@@ -51,9 +51,9 @@ def solution_line(solution: Solution, kind: Kind, readings: list[Reading]) -> st
 def result_text(result: Result, readings: list[Reading], with_witness: bool) -> str:
     lines = [_headline(result)]
     if result.status == "found" and with_witness:
-        lines += _side("A", result.a or [], result.sum_a or 0, readings[0])
+        lines += _side("A", result.a or [], readings[0])
         if result.question.kind != "subset":
-            lines += _side("B", result.b or [], result.sum_b or 0, readings[-1])
+            lines += _side("B", result.b or [], readings[-1])
     stats = result.stats
     beta = f" with beta {stats.beta:.3g}" if stats.beta else ""
     lines.append(
@@ -66,9 +66,14 @@ def result_text(result: Result, readings: list[Reading], with_witness: bool) -> 
 
 
 def _searched(reading: Reading) -> str:
-    column = reading._report.facts.get("amounts")
-    source = inert(f"{column} of {reading.name}" if column else reading.name)
-    total = shown_like(reading, total_of(reading))
+    if reading.targets:
+        shape = f"{len(reading):,} items under {len(reading.targets)} equations"
+        return f"{shape} from {inert(reading.name)}"
+    columns = " and ".join(
+        filter(None, (each._report.facts.get("amounts") for each in reading.sums))
+    )
+    source = inert(f"{columns} of {reading.name}" if columns else reading.name)
+    total = " and ".join(shown_like(each, total_of(each)) for each in reading.sums)
     return (
         f"{len(reading):,} value{'s' * (len(reading) > 1)} from {source}, with a total of {total}"
     )
@@ -98,11 +103,16 @@ def _headline(result: Result) -> str:
     return f"Found {found}" + (f"; the sums differ by {difference}." if differs else ".")
 
 
-def _side(name: str, positions: list[int], total: Amount, reading: Reading) -> list[str]:
+def _side(name: str, positions: list[int], reading: Reading) -> list[str]:
     count = f"{len(positions)} item{'s' * (len(positions) != 1)}"
-    rows = [(shown_like(reading, reading[p]), _source(reading, p)) for p in positions]
-    body = [textwrap.indent(table(rows, left=[1]), "  ")] if rows else []
-    return [f"{name}: {count}, sum {shown_like(reading, total)}", *body]
+    rows = [(*_amounts(reading, p), _source(reading, p)) for p in positions]
+    body = [textwrap.indent(table(rows, left=[len(reading.sums)]), "  ")] if rows else []
+    totals = [shown_like(each, sum(map(each.__getitem__, positions))) for each in reading.sums]
+    return [f"{name}: {count}, sum{'s' * (len(totals) > 1)} {', '.join(totals)}", *body]
+
+
+def _amounts(reading: Reading, position: int) -> list[str]:
+    return [shown_like(each, each[position]) for each in reading.sums]
 
 
 def shown_like(reading: Reading, amount: Amount) -> str:
@@ -115,5 +125,7 @@ def shown_like(reading: Reading, amount: Amount) -> str:
 
 
 def _source(reading: Reading, position: int) -> str:
+    if reading.targets:
+        return f"column {position + 1}"
     name = inert(reading.ids[position]) if reading.ids else ""
     return f"{name}, " * bool(name) + f"line {reading.lines[position]}"

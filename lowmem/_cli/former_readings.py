@@ -34,7 +34,12 @@ def digest_in_former_checkpoint(path: str | None) -> str | None:
 
 def read_as_stored(arguments: Namespace, digest: str | None) -> list[Reading]:
     """Today's reading, unless only a former one has this digest."""
-    if digest is None or not all(map(os.path.isfile, arguments.files)):
+    if (
+        digest is None
+        or arguments.sum
+        or arguments.matrix
+        or not all(map(os.path.isfile, arguments.files))
+    ):
         return read_files(arguments)
     with suppress(InputError):
         if _digest(readings := read_files(arguments)) == digest:

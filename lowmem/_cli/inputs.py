@@ -7,7 +7,7 @@ from lowmem._cli.display import say
 from lowmem._io.numbers import parse_argument
 from lowmem._io.options import ReadOptions
 from lowmem._io.reader import Reading, read_file
-from lowmem._model.amounts import format_amount
+from lowmem._model.amounts import Amount, format_amount
 from lowmem._model.errors import InputError
 from lowmem._model.instance import ask
 from lowmem._model.options import Options
@@ -36,7 +36,30 @@ def read_options(arguments: Namespace) -> list[ReadOptions]:
 
 
 def read_files(arguments: Namespace) -> list[Reading]:
-    return list(map(read_file, arguments.files, read_options(arguments)))
+    options = read_options(arguments)
+    if not (arguments.sum or arguments.matrix):
+        return list(map(read_file, arguments.files, options))
+    from lowmem._io.sums import read_columns, read_matrix
+
+    if arguments.target is not None:
+        raise InputError(
+            f"--{'sum' if arguments.sum else 'matrix'} gives the targets, so it goes without "
+            "--target"
+        )
+    if arguments.matrix:
+        if arguments.sum or options != [ReadOptions()]:
+            raise InputError("--matrix reads one file, and takes no other flag about its columns")
+        return [read_matrix(arguments.files[0])]
+    columns = [column for column, _ in _sums(arguments)]
+    return [
+        read_columns(path, columns, own) for path, own in zip(arguments.files, options, strict=True)
+    ]
+
+
+def _sums(arguments: Namespace) -> list[tuple[str, str]]:
+    """Each column with its target. A heading may hold an equals sign itself."""
+    parts = (text.rpartition("=") for text in arguments.sum)
+    return [(column, target) if equals else (target, "0") for column, equals, target in parts]
 
 
 def with_notes_said(readings: list[Reading], arguments: Namespace) -> list[Reading]:
@@ -53,20 +76,28 @@ def values_of(readings: list[Reading]) -> tuple[Reading, Reading | None]:
 def question_of(arguments: Namespace, kind: Kind, readings: list[Reading]) -> Question:
     """Its amounts may be written as the files write theirs."""
     given: dict[str, Any] = vars(arguments)
-    styles = {reading._style for reading in readings} - {None}
-    style = arguments.decimal or (styles.pop() if len(styles) == 1 else None)
-    amounts: dict[str, Any] = {}
-    for name in ("target", "tolerance", "modulus"):
-        if (text := given.get(name)) is not None:
-            amounts[name] = parse_argument(text, f"--{name}", style, arguments.unsigned)
-            if not (arguments.decimal or arguments.quiet) and amounts[name] != parse_argument(
-                text, name, "point", arguments.unsigned
-            ):
-                say(
-                    f"--{name} {text} is read with the file's decimal comma, as "
-                    f"{format_amount(amounts[name])}"
-                )
-    if kind == "subset" and "target" not in amounts:
+
+    def amount(name: str, text: str, column: int = 0) -> Amount:
+        styles = {reading.sums[column]._style for reading in readings} - {None}
+        style = arguments.decimal or (styles.pop() if len(styles) == 1 else None)
+        parsed = parse_argument(text, f"--{name}", style, arguments.unsigned)
+        if not (arguments.decimal or arguments.quiet) and parsed != parse_argument(
+            text, name, "point", arguments.unsigned
+        ):
+            say(
+                f"--{name} {text} is read with the file's decimal comma, as {format_amount(parsed)}"
+            )
+        return parsed
+
+    names = ("target", "tolerance", "modulus")
+    amounts: dict[str, Any] = {
+        name: amount(name, given[name]) for name in names if given.get(name) is not None
+    }
+    if arguments.sum:
+        amounts["target"] = [amount("sum", text, i) for i, (_, text) in enumerate(_sums(arguments))]
+    elif arguments.matrix:
+        amounts["target"] = readings[0].targets if readings else 0
+    elif kind == "subset" and "target" not in amounts:
         raise InputError("subset needs --target")
     flags = {name: given[name] for name in ("size", "smallest", "allow_empty") if name in given}
     return ask(kind, **amounts, **flags)

@@ -8,13 +8,16 @@ from lowmem._cli.display import table
 from lowmem._cli.inputs import options_of, question_of, read_files, values_of, with_notes_said
 from lowmem._model.quantities import format_duration, format_size
 from lowmem._model.result import Kind
+from lowmem._planner.larger_budget import LargerBudget
 
 _HEADER = ("method", "time", "memory", 'proves "none"', "")
 
 
 def run(arguments: Namespace) -> int:
     readings = with_notes_said(read_files(arguments), arguments)
-    kind: Kind = arguments.question or ("match" if readings[1:] else "solve")
+    kind: Kind = arguments.question or (
+        "match" if readings[1:] else "subset" if arguments.matrix else "solve"
+    )
     plan = plan_for(
         question_of(arguments, kind, readings), *values_of(readings), options_of(arguments)
     )
@@ -26,6 +29,8 @@ def run(arguments: Namespace) -> int:
         f"Choice: {plan.choice}. Times are for a search that finds nothing, "
         f"on {plan.threads} thread{'s' * (plan.threads > 1)} within {format_size(plan.memory)}."
     )
+    if plan.faster_memory and plan.faster_seconds:
+        print(f"Faster: {LargerBudget(plan.faster_memory, plan.faster_seconds)}.")
     return 0
 
 

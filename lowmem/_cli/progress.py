@@ -18,7 +18,7 @@ class Reporter:
         self._quiet = quiet
         self._wants_bar = with_bar and sys.stderr.isatty()
         self._bar: Any = None
-        self._warned = False
+        self._warned = self._advised = False
         self._best: Amount | None = None
 
     def __call__(self, progress: Progress) -> None:
@@ -27,6 +27,9 @@ class Reporter:
         if self._quiet:
             return
         remaining = progress.remaining_seconds
+        if progress.advice and not self._advised:
+            self._advised = True
+            say(f"the search is predicted at {format_duration(remaining or 0)}; {progress.advice}")
         if not self._warned and (remaining or 0) > _LONG_RUN_SECONDS:
             self._warned = True
             say(
@@ -38,7 +41,10 @@ class Reporter:
             say(f"best so far: {format_amount(progress.best)}")
         if self._wants_bar and progress.seconds > _QUIET_SECONDS:
             left = "" if remaining is None else f"ETA {format_duration(remaining)}"
-            self._show(progress.method, progress.done, left)
+            if progress.chance is None:
+                self._show(progress.method, progress.done, left)
+            else:
+                self._show("trials", progress.chance, "of the chance covered")
 
     def _show(self, method: str, done: float, left: str) -> None:
         if self._bar is None:

@@ -27,7 +27,11 @@ def run(arguments: Namespace) -> int:
     lists = getattr(arguments, "all", False) or limit is not None
     if lists and arguments.checkpoint:
         raise InputError("--all cannot be used with --checkpoint")
-    if arguments.command == "subset" and arguments.target is None:
+    if (
+        arguments.command == "subset"
+        and arguments.target is None
+        and not (arguments.sum or arguments.matrix)
+    ):
         raise InputError("subset needs --target")
     if arguments.cluster:
         _silence_dask()

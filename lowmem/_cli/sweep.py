@@ -5,43 +5,73 @@ from argparse import Namespace
 
 from lowmem._api.sweep.measure import sweep
 from lowmem._api.sweep.plot import can_draw
-from lowmem._api.sweep.rows import SweepRow, fitted_exponents
+from lowmem._api.sweep.rows import (
+    SweepRow,
+    by_method,
+    fitted_exponents,
+    in_dissection_range,
+    memory_exponent,
+    whole_passes,
+)
 from lowmem._cli.display import say, table
 from lowmem._cli.inputs import question_of, read_files, with_notes_said
 from lowmem._model.quantities import format_duration, format_size
 
-_HEADER = ("beta", "guessed", "status", "time", "predicted", "work", "entries", "peak", "resident")
+_HEADER = (
+    "method",
+    "beta",
+    "guessed",
+    "status",
+    "time",
+    "predicted",
+    "work",
+    "entries",
+    "peak",
+    "resident",
+)
 
 
 def run(arguments: Namespace) -> int:
     def report(row: SweepRow) -> None:
-        say(f"beta {row.beta:.3f}: {_cells(row)[2]} after {format_duration(row.seconds)}")
+        point = format_size(row.budget_bytes) if row.budget_bytes else f"beta {row.beta:.3f}"
+        say(f"{row.method}, {point}: {_cells(row)[3]} after {format_duration(row.seconds)}")
 
     readings = with_notes_said(read_files(arguments), arguments)
     question = question_of(arguments, "solve", readings)
-    names = ("beta", "memory", "out", "method", "threads", "seed", "time_limit", "allow_empty")
+    names = "beta memory out method methods count threads seed time_limit allow_empty"
     rows = sweep(
         readings[0],
         target=question.target,
         progress=None if arguments.quiet else report,
-        **{name: getattr(arguments, name) for name in names},
+        **{name: getattr(arguments, name) for name in names.split()},
     )
     if arguments.out and not can_draw() and not arguments.quiet:
         say("sweep.png needs the plot extra: in the lowmem checkout, run pip install '.[plot]'")
     if arguments.json:
         print(json.dumps([row._asdict() for row in rows]))
         return 0
-    print(table([_HEADER, *map(_cells, rows)], left=[2]))
-    if exponents := fitted_exponents(rows):
-        print(
-            "Each guessed item multiplies the work by 3^{:.2f} (paper: 3^0.5) "
-            "and the table entries by 3^{:.2f} (paper: 3^-0.25).".format(*exponents)
-        )
+    print(table([_HEADER, *map(_cells, rows)], left=[0, 3]))
+    for method, whole in by_method(whole_passes(rows, arguments.count)).items():
+        if method == "dissection":
+            if exponent := memory_exponent(in_dissection_range(whole, len(readings[0]))):
+                print(
+                    f"With up to 3^(n/4) table entries, the work of dissection follows "
+                    f"memory^{exponent:.2f} (theory: -0.67)."
+                )
+        elif exponents := fitted_exponents(whole):
+            work, entries = exponents
+            print(
+                f"Each guessed item multiplies the work of {method} by 3^{work:.2f} (paper: 3^0.5) "
+                f"and the table entries by 3^{entries:.2f} (paper: 3^-0.25)."
+            )
+    if not arguments.count and not arguments.quiet and any(row.status == "found" for row in rows):
+        say("a point that found a solution measures luck; --count makes each a whole pass")
     return 0
 
 
 def _cells(row: SweepRow) -> tuple[str, ...]:
     return (
+        row.method,
         f"{row.beta:.3f}",
         str(row.guessed),
         "cut off" if row.cut_off else row.status,

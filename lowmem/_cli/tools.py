@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from lowmem._api.generate import conway_guy, planted_values, random_values
-from lowmem._api.verify import digest_in, fault_in
+from lowmem._api.verify import digest_in_former_result, fault_in
 from lowmem._cli.former_readings import read_as_stored
 from lowmem._cli.inputs import values_of, with_notes_said
 from lowmem._io.source import opened
@@ -31,7 +31,7 @@ def verify(arguments: Namespace) -> int:
             saved = stream.read()
     except OSError as error:
         raise InputError(f"{arguments.result} is not verified: {error.strerror}") from None
-    readings = with_notes_said(read_as_stored(arguments, digest_in(saved)), arguments)
+    readings = with_notes_said(read_as_stored(arguments, digest_in_former_result(saved)), arguments)
     try:
         fault = fault_in(saved, *values_of(readings))
     except InputError as error:

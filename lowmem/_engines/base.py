@@ -3,6 +3,7 @@
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
@@ -35,6 +36,15 @@ def hold_briefly(monitor: Monitor, size: int) -> None:
     monitor.hold(-size)
 
 
+@contextmanager
+def holding(monitor: Monitor, size: int) -> Iterator[None]:
+    monitor.hold(size)
+    try:
+        yield
+    finally:
+        monitor.hold(-size)
+
+
 Propose = Callable[[Vector], None]
 """Takes a candidate to the exact check."""
 Search = Callable[[range, Monitor, Propose], None]
@@ -49,9 +59,11 @@ class Cost:
     thread_bytes: int
     setup_seconds: float = 0.0
     most_threads: int = 1 << 30
+    setup_bytes: int = 0
+    """At the fullest moment before any thread searches."""
 
     def bytes_on(self, threads: int) -> int:
-        return self.shared_bytes + threads * self.thread_bytes
+        return max(self.shared_bytes + threads * self.thread_bytes, self.setup_bytes)
 
     def threads_within(self, memory: int, threads: int) -> int:
         """Zero if not even one fits."""
@@ -129,6 +141,8 @@ class Stage:
     """Predicted seconds until the method gives its answer, if this stage finds nothing."""
     partial: bool = False
     """Whether the substitute leaves out some solutions."""
+    chances: tuple[float, float] | None = None
+    """That trials would have found a hidden solution, before this stage and after it."""
 
     @property
     def exhaustive(self) -> bool:

@@ -29,7 +29,7 @@ from lowmem._model.problem import Problem, leading_positive
 from lowmem._model.record import record
 
 # Measured on whole runs. It only moves predictions.
-_SECONDS_A_SUM = 1.5e-6
+_SECONDS_A_SUM = 3.5e-6
 _QUEUE_ENTRY_BYTES = 160  # a list slot, a tuple and two indices; the sum comes on top
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from typing import IO
 
@@ -37,7 +38,11 @@ class Reading(Amounts):
     lines: for each amount, its line in the file, from 1.
     ids: for each amount, its label; None if the file has none.
     notes: what the reader chose, changed or skipped.
+    sums: a reading for each column, where there are several. This one is the first.
+    targets: for each equation of a matrix; otherwise None.
     """
+
+    _other_sums: Sequence["Reading"]
 
     def __init__(self, name: str, items: Items, report: Report) -> None:
         super().__init__(*in_lowest_terms(items.integers, items.scale))
@@ -45,7 +50,12 @@ class Reading(Amounts):
         self.lines: Sequence[int] = items.lines
         self.ids: Sequence[str] | None = items.ids
         self.notes: list[str] = report.notes
+        self.targets: list[Amount] | None = None
         self._style, self._report = items.style, report
+
+    @property
+    def sums(self) -> list["Reading"]:
+        return [self, *self._other_sums]
 
     def __repr__(self) -> str:
         return f"<Reading of {len(self)} values from {self.name!r}>"
@@ -56,19 +66,28 @@ def total_of(reading: Reading) -> Amount:
 
 
 def read_file(path: str, options: ReadOptions, report: Report | None = None) -> Reading:
-    name, report = "standard input" if path == "-" else path, report or Report()
-    _check(options)
+    report = report or Report()
+    check_options(options)
+    with named_stream(path) as (name, stream):
+        return Reading(
+            name, _reviewed(items_in(stream, path, options, report), options, report), report
+        )
+
+
+@contextmanager
+def named_stream(path: str) -> Iterator[tuple[str, IO[bytes]]]:
+    """Every error inside is given the file's name."""
+    name = "standard input" if path == "-" else path
     try:
         with opened(path) as stream:
-            items = _items(stream, path.lower().endswith((".csv", ".tsv")), options, report)
-        return Reading(name, _reviewed(items, options, report), report)
+            yield name, stream
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}") from None
 
 
-def _check(options: ReadOptions) -> None:
+def check_options(options: ReadOptions) -> None:
     if options.decimal not in (None, "point", "comma"):
         raise InputError(f"decimal must be point or comma, not {options.decimal!r}")
     if options.separator not in (None, *SEPARATORS):
@@ -104,7 +123,7 @@ def _reviewed(items: Items, options: ReadOptions, report: Report) -> Items:
     return items
 
 
-def _items(stream: IO[bytes], named_as_table: bool, options: ReadOptions, report: Report) -> Items:
+def items_in(stream: IO[bytes], path: str, options: ReadOptions, report: Report) -> Items:
     magic = stream.read(4)
     stream.seek(0)
     if magic == b"\xd0\xcf\x11\xe0":
@@ -119,7 +138,7 @@ def _items(stream: IO[bytes], named_as_table: bool, options: ReadOptions, report
         report.facts |= {"encoding": "ascii", "layout": "one integer a line"}
         return Items(integers, 1, range(1, len(integers) + 1))
     stream.seek(0)
-    return _text_items(stream, named_as_table, options, report)
+    return _text_items(stream, path.lower().endswith((".csv", ".tsv")), options, report)
 
 
 def _text_items(

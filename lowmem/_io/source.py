@@ -93,3 +93,5 @@ def lines_of(stream: IO[bytes], encoding: str) -> Iterator[Line]:
             piece, carried = piece[: cut.end()], piece[cut.end() :]
         yield Line(number, piece.strip("\n\ufeff\x1a"))
         number += whole
+    # Or else it would close the stream, which may be read again for another column.
+    text.detach()

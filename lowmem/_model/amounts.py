@@ -66,6 +66,9 @@ def to_amount(value: Number, what: str) -> Amount:
 class Amounts(Sequence[Amount]):
     """Many amounts as integers over their least common denominator, which is far smaller."""
 
+    _other_sums: Sequence["Amounts"] = ()
+    """Further columns of the same rows, whose sums must fit too."""
+
     def __init__(self, integers: Sequence[int], scale: int) -> None:
         self._integers, self._scale = integers, scale
 

@@ -1,9 +1,10 @@
 """A question and its values, as a `Problem`; and that problem's vectors, as solutions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
+from typing import Any, NamedTuple
 
 import xxhash
 
@@ -16,10 +17,11 @@ from lowmem._model.amounts import (
     to_amount,
     to_integers,
 )
+from lowmem._model.columns import Values, columns_of, is_row, packed
 from lowmem._model.errors import InputError
 from lowmem._model.options import whole_number
 from lowmem._model.problem import A_OR_B, A_OR_OUT, ANY_SIDE, B_OR_OUT, Problem, Vector
-from lowmem._model.result import Kind, Question, Solution
+from lowmem._model.result import Kind, Question, Solution, Sums
 
 _DIGITS = {
     "solve": ANY_SIDE,
@@ -28,13 +30,14 @@ _DIGITS = {
     "partition": A_OR_B,
     "match": A_OR_OUT,
 }
+Target = Number | Sequence[Number]
 OPTIMISING: tuple[Kind, ...] = ("balance", "partition")
 
 
 def ask(
     kind: Kind,
     *,
-    target: Number | None = None,
+    target: Target | None = None,
     tolerance: Number = 0,
     modulus: Number | None = None,
     size: int | None = None,
@@ -46,9 +49,14 @@ def ask(
         raise InputError(f"the question must be one of {', '.join(_DIGITS)}, not {kind!r}")
     if kind == "subset" and target is None:
         raise InputError("subset needs a target")
+    given: Any = 0 if target is None else target
+    targets = tuple(to_amount(each, "the target") for each in (given if is_row(given) else [given]))
+    if not targets:
+        raise InputError("the target is an empty sequence")
     question = Question(
         kind=kind,
-        target=to_amount(0 if target is None else target, "the target"),
+        target=targets[0],
+        targets=targets if len(targets) > 1 else None,
         tolerance=to_amount(tolerance, "the tolerance"),
         modulus=None if modulus is None else to_amount(modulus, "the modulus"),
         size=None if size is None else whole_number(size, "size", 1),
@@ -60,7 +68,7 @@ def ask(
     if question.modulus is not None and question.modulus <= 0:
         raise InputError("the modulus must be above zero")
     for name, misplaced in (
-        ("target", question.target and kind in OPTIMISING),
+        ("target", any(targets) and kind in OPTIMISING),
         ("tolerance", question.tolerance and kind in OPTIMISING),
         ("smallest", smallest and kind in OPTIMISING),
         ("modulus", modulus is not None and kind != "solve"),
@@ -72,39 +80,61 @@ def ask(
     return question
 
 
-class Instance:
-    def __init__(
-        self, question: Question, values: Iterable[Number], other: Iterable[Number] | None = None
-    ) -> None:
-        if (other is not None) != (question.kind == "match"):
-            raise InputError("match takes two lists of values, and every other question one")
-        lists = [to_integers(each) for each in (values, other) if each is not None]
-        self._first_of_b = 0 if other is None else len(lists[0][0])
-        asked = (question.target, question.tolerance, question.modulus or 0)
+class _Sum(NamedTuple):
+    """One column of both lists, in integers."""
+
+    values: Sequence[int]
+    value_scale: int
+    """The least that makes the values whole."""
+    scale: int
+    """The one applied, which makes the question's amounts whole too."""
+
+    @classmethod
+    def of(cls, lists: list[tuple[Sequence[int], int]], asked: Iterable[Amount]) -> "_Sum":
         value_scale = common_multiple(scale for _, scale in lists)
-        self._scale = common_scale((*asked, Fraction(1, value_scale)))
-        integers = tuple(
-            chain.from_iterable(
-                each if scale == self._scale else map((self._scale // scale).__mul__, each)
-                for each, scale in lists
-            )
+        common = common_scale((*asked, Fraction(1, value_scale)))
+        parts = (
+            each if own == common else map((common // own).__mul__, each) for each, own in lists
         )
-        self.problem = self._problem(question, integers, 0 if other is None else len(lists[1][0]))
-        self.question = replace(question, values_digest=self._digest(value_scale))
+        return cls(tuple(chain.from_iterable(parts)), value_scale, common)
 
     def amount(self, integer: int) -> Amount:
-        return integer if self._scale == 1 else Fraction(integer, self._scale)
+        return integer if self.scale == 1 else Fraction(integer, self.scale)
+
+    def over(self, a: list[int], b: list[int]) -> Sums:
+        sum_a, sum_b = (sum(map(self.values.__getitem__, side)) for side in (a, b))
+        return Sums(self.amount(sum_a), self.amount(sum_b), self.amount(sum_a - sum_b))
+
+
+class Instance:
+    def __init__(self, question: Question, values: Values, other: Values | None = None) -> None:
+        if (other is not None) != (question.kind == "match"):
+            raise InputError("match takes two lists of values, and every other question one")
+        tables = [
+            list(map(to_integers, columns_of(each))) for each in (values, other) if each is not None
+        ]
+        question = _with_targets(question, list(map(len, tables)))
+        self._first_of_b = 0 if other is None else len(tables[0][0][0])
+        targets = question.targets or (question.target,)
+        self._sums = [
+            _Sum.of(lists, (target, question.tolerance, question.modulus or 0))
+            for target, *lists in zip(targets, *tables, strict=True)
+        ]
+        self.amount = self._sums[0].amount
+        self.problem = self._problem(
+            question, targets, 0 if other is None else len(tables[1][0][0])
+        )
+        self.question = replace(question, values_digest=self._digest())
 
     def solution(self, vector: Vector) -> Solution:
         a = [position for position, digit in enumerate(vector) if digit > 0]
         b = [position for position, digit in enumerate(vector) if digit < 0]
-        sum_a, sum_b = (sum(map(self.problem.values.__getitem__, side)) for side in (a, b))
+        sums = [each.over(a, b) for each in self._sums]
         return Solution(
             a=a,
             b=[position - self._first_of_b for position in b],
-            sum_a=self.amount(sum_a),
-            sum_b=self.amount(sum_b),
-            difference=self.amount(sum_a - sum_b),
+            **sums[0]._asdict(),
+            sums=sums if sums[1:] else None,
         )
 
     def vector(self, a: list[int], b: list[int]) -> Vector | None:
@@ -117,28 +147,54 @@ class Instance:
             return None
         return tuple(digits.get(position, 0) for position in range(count))
 
-    def _problem(self, question: Question, values: tuple[int, ...], on_right: int) -> Problem:
-        kind, size = question.kind, question.size
-        target = scaled(question.target, self._scale)
-        tolerance = scaled(question.tolerance, self._scale)
+    def _problem(self, question: Question, targets: Sequence[Amount], on_right: int) -> Problem:
+        kind, size, scale = question.kind, question.size, self._sums[0].scale
+        values, target, radices = packed(
+            [each.values for each in self._sums],
+            [scaled(target, each.scale) for target, each in zip(targets, self._sums, strict=True)],
+        )
+        tolerance = scaled(question.tolerance, scale)
         if kind in OPTIMISING:
             tolerance = sum(map(abs, values))
         return Problem(
-            values=values,
+            values=tuple(values),
             digits=(_DIGITS[kind],) * (len(values) - on_right) + (B_OR_OUT,) * on_right,
             low=target - tolerance,
             high=target + tolerance,
-            modulus=None if question.modulus is None else scaled(question.modulus, self._scale),
+            modulus=None if question.modulus is None else scaled(question.modulus, scale),
             sides=1 if question.allow_empty or kind == "subset" else 2,
             sizes=range(size, size + 1) if size and kind == "subset" else None,
             digit_sum=2 * size - len(values) if size and kind == "partition" else None,
             swappable=kind not in ("subset", "match"),
+            radices=radices,
         )
 
-    def _digest(self, value_scale: int) -> str:
+    def _digest(self) -> str:
         """Of the values alone, however they were spelt. Stored files rely on this exact recipe."""
-        digest = xxhash.xxh3_128(b"%x/%x;" % (self._first_of_b, value_scale))
-        values, excess = self.problem.values, self._scale // value_scale
-        for first in range(0, len(values), 4096):
-            digest.update(b"".join(b"%x," % (v // excess) for v in values[first : first + 4096]))
+        digest = xxhash.xxh3_128()
+        for values, value_scale, scale in self._sums:
+            digest.update(b"%x/%x;" % (self._first_of_b, value_scale))
+            excess = scale // value_scale
+            for first in range(0, len(values), 4096):
+                digest.update(
+                    b"".join(b"%x," % (v // excess) for v in values[first : first + 4096])
+                )
         return f"xxh3-128:{digest.hexdigest()}"
+
+
+def _with_targets(question: Question, widths: list[int]) -> Question:
+    """One for each column, where there are several. A single 0 stands for all."""
+    width, targets = widths[0], question.targets or (question.target,)
+    if widths[-1] != width:
+        raise InputError(f"the first list has {width} sums, and the second has {widths[-1]}")
+    targets *= width if targets == (0,) else 1
+    if len(targets) != width:
+        raise InputError(f"the target needs a value for each sum: {width}, not {len(targets)}")
+    if width == 1:
+        return question
+    if question.kind in OPTIMISING:
+        raise InputError(f"{question.kind} takes one sum, and these rows have {width}")
+    for name in ("tolerance", "modulus", "closest"):
+        if getattr(question, name):
+            raise InputError(f"several sums must be met exactly, so they take no {name}")
+    return replace(question, targets=targets)

@@ -38,6 +38,8 @@ class Problem:
     """The size of A minus the size of B."""
     swappable: bool = False
     """Whether a vector and its negation are the same answer."""
+    radices: tuple[int, ...] = ()
+    """Where several sums are packed into one, the radix of each but the last."""
 
     def __post_init__(self) -> None:
         if self.modulus is not None and self.high - self.low >= self.modulus:
@@ -149,6 +151,39 @@ class Problem:
         if self.mirrored and self.digits[:1] == (A_OR_B,):
             problem = replace(problem, digits=((1,), *self.digits[1:]), swappable=False)
         return problem
+
+    @cached_property
+    def equations(self) -> list["Problem"]:
+        """What `tightened` packs into one sum, as separate sums over the same digits.
+
+        All but the last are exact.
+        """
+        tightened = self.tightened
+        rows = [(self.values, self.low, self.high)]
+        if self.radices and self.low == self.high and self.modulus is None:
+            *columns, targets = (unpacked(each, self.radices) for each in (*self.values, self.low))
+            sums = list(zip(zip(*columns, strict=True), targets, targets, strict=False))
+            # Only where no sum can carry into the next do they say the same.
+            if all(
+                sum(map(abs, values)) + abs(target) < radix
+                for (values, target, _), radix in zip(sums, self.radices, strict=False)
+            ):
+                rows = sums or rows
+        if self.count_equation is not None and self.modulus is None:
+            coefficients, total = self.count_equation
+            rows.insert(0, (coefficients, total, total))
+        return [
+            replace(tightened, values=v, low=low, high=high, radices=()) for v, low, high in rows
+        ]
+
+
+def unpacked(packed: int, radices: Sequence[int]) -> list[int]:
+    """Each part but the last is the residue nearest to zero."""
+    parts = []
+    for radix in radices:
+        packed, rest = divmod(packed + radix // 2, radix)
+        parts.append(rest - radix // 2)
+    return [*parts, packed]
 
 
 def size_of(vector: Sequence[int]) -> int:

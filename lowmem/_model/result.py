@@ -1,7 +1,7 @@
 """What a question returns, and its JSON form."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lowmem._model.amounts import Amount, format_amount
 from lowmem._model.public import public
@@ -30,10 +30,13 @@ class Question:
     smallest: bool = False
     allow_empty: bool = False
     values_digest: str = ""
+    targets: tuple[Amount, ...] | None = None
+    """With several sums, the target of each. `target` is the first."""
+    closest: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         amounts = {name: _text(getattr(self, name)) for name in ("target", "tolerance", "modulus")}
-        return asdict(self) | amounts
+        return asdict(self) | amounts | {"targets": self.targets and list(map(_text, self.targets))}
 
 
 @public
@@ -50,6 +53,15 @@ class Stats:
 
 
 @public
+class Sums(NamedTuple):
+    """Of one column, where there are several."""
+
+    sum_a: Amount
+    sum_b: Amount
+    difference: Amount
+
+
+@public
 @dataclass(frozen=True, kw_only=True)
 class Solution:
     """The positions of the items in A and in B, and their sums."""
@@ -59,6 +71,8 @@ class Solution:
     sum_a: Amount
     sum_b: Amount
     difference: Amount
+    sums: list[Sums] | None = None
+    """With several sums, those of each column. The three above are the first's."""
 
     def to_dict(self) -> dict[str, Any]:
         return _witness_dict(self)
@@ -72,6 +86,7 @@ class Result:
     status: "found" with a checked witness, "none" after an exhaustive search, or else "unknown".
     a, b: the positions, from 0, of the items in each group; None without a witness.
     sum_a, sum_b, difference: exact, as int or Fraction.
+    sums: with several sums, those three for each column; otherwise None.
     complete: whether the whole claim is settled: the optimum is proved, the count is exact.
     count: of the solutions, if they were counted or listed.
     stop_reason: "time_limit", "interrupted", "trials" or "limit", if the search stopped early.
@@ -84,6 +99,7 @@ class Result:
     sum_a: Amount | None = None
     sum_b: Amount | None = None
     difference: Amount | None = None
+    sums: list[Sums] | None = None
     complete: bool
     count: int | None
     stop_reason: StopReason | None
@@ -143,6 +159,10 @@ class Progress:
     best: Amount | None
     """The least difference, or with `smallest` the fewest items, so far."""
     warning: str | None = None
+    chance: float | None = None
+    """While trials look for a solution, the chance that they would have found a hidden one."""
+    advice: str | None = None
+    """Before a long search, a larger budget that would make it ten times faster, and its time."""
 
 
 def _short(positions: list[int]) -> str:
@@ -157,5 +177,8 @@ def _brief(amount: Amount) -> str:
 
 
 def _witness_dict(witness: Solution | Result) -> dict[str, Any]:
-    sums = {name: _text(getattr(witness, name)) for name in ("sum_a", "sum_b", "difference")}
-    return {"a": witness.a, "b": witness.b, **sums}
+    def texts(source: Solution | Result | Sums) -> dict[str, str | None]:
+        return {name: _text(getattr(source, name)) for name in Sums._fields}
+
+    sums = None if witness.sums is None else list(map(texts, witness.sums))
+    return {"a": witness.a, "b": witness.b, **texts(witness), "sums": sums}

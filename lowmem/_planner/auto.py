@@ -47,7 +47,9 @@ def _search(problem: Problem, resources: Resources) -> Iterator[Stage]:
     if not resources.proof_only:
         yield from probes(problem, resources, seconds)
     if tries_lattice(problem, seconds) and (tuner := tuner_if_it_fits(problem, resources)):
-        yield from tuner.probes(seconds)
+        from lowmem._engines.lattice.finding import stages_before_proof
+
+        yield from stages_before_proof(tuner, seconds)
         proof = min(proof, Stage(tuner.best), key=resources.stage_seconds)
     yield proof
 

@@ -77,7 +77,9 @@ def _on_subsample(
             min(count * 3 // 2 if problem.three_digit else count + 8, most)
         )
         if tuner := tuner_if_it_fits(small, resources):
-            for stage in tuner.probes(effort=tuner.spent + 8 * effort):
+            from lowmem._engines.lattice.finding import stages_before_proof
+
+            for stage in stages_before_proof(tuner, effort=8 * effort):
                 yield stage.lifted_by(substitution)
             if tuner.seconds < 8 * effort:
                 yield Stage(tuner.best).lifted_by(substitution)
@@ -89,7 +91,7 @@ def _short_solutions(
     """Algorithm 1, for a handful of items hidden among very many."""
     from lowmem._engines.by_size import Shuffled
 
-    if A_OR_B in problem.kinds or problem.sizes is not None:
+    if A_OR_B in problem.kinds or problem.sizes is not None or problem.radices:
         return
     for size in range(2, 17):
         engine = Shuffled.fitted(problem, size, resources)

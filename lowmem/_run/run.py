@@ -9,12 +9,14 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from lowmem._engines.base import Stage
 from lowmem._engines.registry import proves_none, searches_by_size
 from lowmem._model.errors import InputError, UnsupportedError
 from lowmem._model.instance import OPTIMISING, Instance
 from lowmem._model.problem import Problem, Vector, size_of
 from lowmem._model.result import Progress, Question, Result, Stats, StopReason
 from lowmem._planner.auto import stages_of
+from lowmem._planner.larger_budget import LONG_SECONDS, larger_budget
 from lowmem._run import goals
 from lowmem._run.backends.threads import thread_pool
 from lowmem._run.job import Objective, PoolFactory
@@ -80,6 +82,8 @@ class Run:
         self._listed = 0
         self._recorder: Recorder | None = None
         self._next_progress = 0.0
+        self._advice: str | None = None
+        self._has_advised = False
         resources = planning_resources(settings)
         self._usage = UsageTracker(resources.memory)
         self._probe_memory = 0
@@ -93,7 +97,7 @@ class Run:
         self._runner = Runner(
             stages_for or partial(stages_of, settings.method), resources, open_pool, State()
         )
-        self._runner.on_stage = self._report
+        self._runner.on_stage = self._begin_stage
 
     def execute(self, limit: int | None = None) -> Generator[Vector, None, None]:
         """Runs to the end or to a stop, and yields the solutions if they are to be listed."""
@@ -217,6 +221,24 @@ class Run:
         if now >= self._next_progress:
             self._report()
 
+    def _begin_stage(self, stage: Stage) -> None:
+        resources = self._runner.resources
+        seconds = resources.stage_seconds(stage)
+        if (
+            stage.exhaustive
+            and seconds > LONG_SECONDS
+            and self._settings.progress
+            and not self._has_advised
+        ):
+            from lowmem._engines.lattice.search import typical_seconds
+
+            self._has_advised = True
+            larger = larger_budget(
+                stage.engine.problem, self._settings.method, resources, seconds, typical_seconds
+            )
+            self._advice = None if larger is None else str(larger)
+        self._report()
+
     def _report(self, warning: str | None = None) -> None:
         now = time.monotonic()
         self._next_progress = now + _PROGRESS_SECONDS
@@ -234,5 +256,7 @@ class Run:
                 work=self._usage.work,
                 best=self._instance.amount(least or 0) if is_amount else least,
                 warning=warning,
+                chance=self._runner.chance(),
+                advice=self._advice,
             )
         )

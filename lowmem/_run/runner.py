@@ -30,7 +30,7 @@ class Runner:
     ) -> None:
         self.resources, self.state = resources, state
         self.concurrency = 1
-        self.on_stage: Callable[[], None] = lambda: None
+        self.on_stage: Callable[[Stage], None] = lambda _: None
         self.stages_for, self.open_pool = stages_for, open_pool
         self._stage: Stage | None = None
         self._stage_began = (0.0, 0)
@@ -51,6 +51,13 @@ class Runner:
         measured = elapsed > 1 and advance > 1e-100
         whole = elapsed / advance if measured else engine.cost.seconds_on(self.concurrency)
         return done, whole * (1 - done)
+
+    def chance(self) -> float | None:
+        """That the trials so far would have found a hidden solution."""
+        if self._stage is None or self._stage.chances is None:
+            return None
+        before, after = self._stage.chances
+        return before + (after - before) * self.state.position.unit / self._stage.engine.units
 
     def search(self, problem: Problem, goal: SearchGoal) -> Generator[Vector, None, Ending]:
         """From the state's position. The caller resets that once it has recorded the ending."""
@@ -91,6 +98,7 @@ class Runner:
                 self.resources.monitor.tick()
                 if number >= start.stage_number:
                     yield number, stage
+            del stages  # and with it all that planning holds
         while proof is not None:
             yield number, proof
             engine = proof.engine.following()
@@ -103,7 +111,7 @@ class Runner:
         self._stage = job.stage
         self.concurrency = engine.cost.threads_within(self.resources.memory, self.resources.threads)
         self._stage_began = (time.monotonic(), self.state.position.unit)
-        self.on_stage()
+        self.on_stage(job.stage)
         try:
             with self.open_pool(job) as pool:
                 self._stage_began = (time.monotonic(), self.state.position.unit)

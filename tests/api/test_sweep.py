@@ -29,3 +29,27 @@ def test_a_sweep_of_budgets():
     small, large = lowmem.sweep(random_values(26), memory="32K,4M")
     assert small.beta > large.beta == 0
     assert small.peak_bytes <= small.budget_bytes == 32 * 1024
+
+
+def test_a_curve_for_each_method_from_whole_passes(cli, write, tmp_path):
+    flags = ["--methods=stream,dissection,lattice", "--memory=32K,256K", "--count", "--threads=1"]
+    assert cli("sweep", write(random_values(26, 34)), *flags, "--out", tmp_path)[0] == 0
+    with open(tmp_path / "sweep.csv") as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0])[-1] == "method"
+    assert [row["method"] for row in rows] == ["stream"] * 2 + ["dissection"] * 2 + ["lattice"]
+    assert {row["status"] for row in rows} == {"found"}
+    assert int(rows[0]["work"]) > int(rows[2]["work"]) > 3**13
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"methods": "polyspace"},
+        {"methods": "dissection", "beta": 0},
+        {"methods": "stream,lattice", "memory": "32K"},
+    ],
+)
+def test_a_curve_that_cannot_be_measured_is_refused(options):
+    with pytest.raises(lowmem.InputError):
+        lowmem.sweep(random_values(26), **options)

@@ -123,10 +123,10 @@ def test_no_shape_holds_more_than_it_predicts(kib):
 
 def test_work_falls_as_the_power_two_thirds_of_memory():
     small, large = (
-        lowmem.solve(random_values(35), method="dissection", memory=memory, threads=1).stats.work
-        for memory in ("32K", "128K")
+        lowmem.solve(random_values(32), method="dissection", memory=memory, threads=1).stats.work
+        for memory in ("32K", "64K")
     )
-    assert math.log(large / small, 4) == pytest.approx(-2 / 3, abs=0.2)
+    assert math.log(large / small, 2) == pytest.approx(-2 / 3, abs=0.2)
 
 
 def test_ranges_and_moduli_fall_back_on_guessing():

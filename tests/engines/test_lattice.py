@@ -13,9 +13,13 @@ from sympy.polys.matrices import DomainMatrix
 import lowmem
 from lowmem._api.generate import conway_guy, planted_values, random_values
 from lowmem._engines.lattice import enumeration, reduction, tuning
+from lowmem._engines.lattice.coset import Coset, PrecisionError
 from lowmem._engines.lattice.geometry import SINGLE
+from lowmem._engines.lattice.matrices import matrix_of, rows_of
 from lowmem._model.instance import Instance, ask
 from lowmem._run.settings import planning_resources, settings_from
+
+MONITOR = planning_resources(settings_from({})).monitor
 
 
 def instance(source):
@@ -88,9 +92,10 @@ def test_the_bounds_hold_in_exact_arithmetic(seed):
     signs = [source.choice([1, -1]) for _ in values]
     target = sum(map(int.__mul__, signs, values))
     problem = Instance(ask("solve", target=target), values).problem
-    geometry = reduction.reduced(problem, planning_resources(settings_from({})).monitor)
-    basis = DomainMatrix.from_list([row[:-1] for row in geometry.coset.basis], QQ)
-    away = [[s - o] for s, o in zip(signs, geometry.coset.offset, strict=False)]
+    geometry = reduction.reduced(problem, MONITOR)
+    *rows, offset = map(geometry.coset.row, range(geometry.rank + 1))
+    basis = DomainMatrix.from_list([row[:-1] for row in rows], QQ)
+    away = [[s - o] for s, o in zip(signs, offset, strict=False)]
     gram = basis * basis.transpose()
     coefficients = gram.lu_solve(basis * DomainMatrix.from_list(away, QQ)).flat()
     assert all(u.denominator == 1 for u in coefficients), "the reduced basis lost a solution"
@@ -98,7 +103,8 @@ def test_the_bounds_hold_in_exact_arithmetic(seed):
         low <= u <= high for u, (low, high) in zip(coefficients, geometry.bounds, strict=True)
     )
     along = [
-        sum(Fraction(q) * s for q, s in zip(row, signs, strict=True)) for row in geometry.frame
+        sum(Fraction(q) * s for q, s in zip(row, signs, strict=True))
+        for row in rows_of(geometry.frame)
     ]
     assert sum(t * t for t in along) < geometry.margins(SINGLE).squares[0] < 16.1
 
@@ -110,21 +116,29 @@ def test_hands_over_where_rounding_cannot_be_bounded(monkeypatch):
     assert (result.status, result.method) == ("found", "stream")
 
 
-def test_a_transform_that_loses_points_is_refused(monkeypatch):
-    def doubling(rows, *_):
-        identity = [[float(i == j) for j in range(len(rows))] for i in range(len(rows))]
-        return True, [[2 * entry for entry in row] for row in identity], identity, 0
+@pytest.mark.parametrize(
+    "transform", [[[2, 0, 0], [0, 1, 0]], [[1, 1, 0], [1, 1, 0]], [[1, 2**53, 0], [0, 1, 0]]]
+)
+def test_a_transform_that_loses_points_or_digits_is_refused(transform):
+    coset = Coset.of(Instance(ask("solve"), [3, 5]).problem)
+    with pytest.raises(PrecisionError):
+        coset.transformed(matrix_of([*transform, [0, 0, 1]], 3, 3), MONITOR)
 
-    monkeypatch.setattr(reduction._core, "reduce", doubling)
-    assert lowmem.solve(planted_values(12), method="lattice").method == "stream"
+
+def test_a_transform_and_a_point_are_exact():
+    big, wide = 2**25 - 1, 3**200
+    coset = Coset.of_rows([[big, 1, wide], [1 - big, 3, 1], [5, 7, 0]], 3, 2, Fraction(1))
+    moved = coset.transformed(matrix_of([[1, big, 0], [0, -1, 0], [0, 0, 1]], 3, 3), MONITOR)
+    assert moved.row(0) == [big + big * (1 - big), 1 + 3 * big, wide + big]
+    assert coset.point([2**40 + 1, 0])[0] == (2**40 + 1) * big + 5
 
 
-@pytest.mark.parametrize("bits", [3, 25, 26, 27, 80])
-def test_a_transform_is_applied_exactly(bits):
-    rows = [[(1 << bits) - 1, (1 << bits) - 3, 1 - (1 << bits)], [(1 << bits) - 5] * 3]
-    expected = [[sum(map(int.__mul__, x, y)) for y in rows] for x in rows]
-    monitor = planning_resources(settings_from({})).monitor
-    assert reduction._inner_products(rows, rows, monitor) == expected
+@pytest.mark.parametrize("kib", [192, 230, 400])
+def test_48_values_fit_in_192_kib(kernel, kib):
+    values = planted_values(48, 30, 100)
+    result = lowmem.solve(values, method="lattice", count=True, memory=f"{kib}K", threads=2)
+    assert (result.count, result.method) == (1, "lattice")
+    assert result.stats.peak_bytes <= kib * 1024
 
 
 def test_a_tight_budget_narrows_the_vectors():

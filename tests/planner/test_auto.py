@@ -1,4 +1,5 @@
 import random
+import threading
 
 import oracle
 import pytest
@@ -84,3 +85,22 @@ def test_the_plan_names_the_method_that_runs(count, memory, choice):
 def test_the_plan_says_why_a_method_cannot_run():
     plan = lowmem.plan([3, 5, 9], kind="partition")
     assert "only the questions" in next(f.note for f in plan.methods if f.method == "polyspace")
+
+
+def test_a_long_run_names_a_budget_that_would_be_faster(cli, write):
+    values = random_values(44, 72)
+    plan = lowmem.plan(values, memory="64K", threads=1)
+    assert (plan.choice, plan.faster_memory) == ("dissection", 192 * 1024)
+    assert lowmem.solve(values, memory=plan.faster_memory, time_limit=60).status == "none"
+    assert lowmem.plan(values, memory="192K").faster_memory is None
+    assert "--memory 192K" in cli("plan", write(values), "--memory=64K")[1]
+    stop = threading.Event()
+    advice = []
+
+    def listen(progress):
+        if progress.advice or progress.seconds > 60:
+            advice.append(progress.advice)
+            stop.set()
+
+    lowmem.solve(values, memory="64K", progress=listen, cancel=stop)
+    assert advice[0].startswith("with --memory 192K")

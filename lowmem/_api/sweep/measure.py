@@ -5,19 +5,22 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, Literal
+from itertools import product
+from typing import Any
 
 from lowmem._api.sweep.rows import SweepRow
-from lowmem._engines.base import Engine, capped
+from lowmem._engines import registry
+from lowmem._engines.base import Prediction, capped
 from lowmem._model.amounts import Number, format_amount, to_amount, to_amounts
-from lowmem._model.errors import InputError
+from lowmem._model.errors import BudgetError, InputError
 from lowmem._model.instance import Instance, ask
 from lowmem._model.options import Options
+from lowmem._model.problem import Problem
 from lowmem._model.public import public
-from lowmem._planner.auto import stages_of
 from lowmem._run.settings import Settings, planning_resources, settings_from
 
 _MOST_POINTS = 1000
+_USUAL_BETAS, _USUAL_BUDGETS = "0:0.5:0.125", "64K,128K,256K,512K,1M,4M,16M"
 
 
 @public
@@ -27,7 +30,9 @@ def sweep(
     beta: Number | Iterable[Number] | None = None,
     memory: int | str | Iterable[int | str] | None = None,
     out: str | os.PathLike[str] | None = None,
-    method: Literal["stream", "heap"] | None = None,
+    method: str | None = None,
+    methods: str | Iterable[str] | None = None,
+    count: bool = False,
     target: Number = 0,
     allow_empty: bool = False,
     threads: int | None = None,
@@ -40,36 +45,50 @@ def sweep(
     Both take a list or the command line's text: "0:1:0.125", "64K,1M". `time_limit` is for each
     point. `out` is a folder for sweep.csv and, with the plot extra, sweep.png.
 
+    method, methods: one exhaustive method, or several for a curve each. The default is stream.
+        Among several, a method is left out of the budgets that are too small for it.
+    count: search to the end at each point, so that a solvable file gives a true curve too.
+
     Returns a `SweepRow` for each point, and raises `InputError` if one of them cannot run.
 
     >>> [(row.guessed, row.status) for row in sweep([1, 2, 4, 8], beta=[0, 0.5])]
     [(0, 'none'), (2, 'none')]
     """
-    if method not in (None, "stream", "heap"):
-        raise InputError("a sweep's method is stream or heap")
+    if method and methods:
+        raise InputError("give method or methods, not both")
+    entries = _entries(_listed(methods or method or "stream"))
     betas, budgets = _betas(beta), _listed(memory)
+    if not (betas or budgets):
+        by_beta = all(entry.takes_beta for entry in entries)
+        betas, budgets = (_betas(_USUAL_BETAS), []) if by_beta else ([], _listed(_USUAL_BUDGETS))
     if len(betas) > 1 < len(budgets):
         raise InputError("sweep over beta or over memory, not both")
     amounts = to_amounts(values)
     question = ask("solve", target=target, allow_empty=allow_empty)
     problem = Instance(question, amounts).problem
-    common = Options(method=method or "stream", threads=threads, seed=seed, time_limit=time_limit)
-    points = [
-        settings_from(common | Options(beta=each, memory=budget))
-        for each in betas or ([None] if budgets else _betas("0:0.5:0.125"))
-        for budget in budgets or [None]
-    ]
+    common = Options(threads=threads, seed=seed, time_limit=time_limit)
     # Planned first, so that a point that cannot run is refused before the others have taken hours.
-    engines = [next(stages_of(p.method, problem, planning_resources(p))).engine for p in points]
+    points = [
+        point
+        for entry in entries
+        for point in _points(
+            entry,
+            problem,
+            common,
+            product(betas or [None], budgets or [None]),
+            skip=len(entries) > 1,
+        )
+    ]
     request = {
         "values": list(map(format_amount, amounts)),
         "target": format_amount(question.target),
         "allow_empty": allow_empty,
+        "count": count,
     }
     rows = []
     with _recorder(out) as record:
-        for settings, engine in zip(points, engines, strict=True):
-            rows.append(_row(settings, engine, _measured(request, settings)))
+        for settings, prediction in points:
+            rows.append(_row(settings, prediction, len(amounts), _measured(request, settings)))
             record(rows[-1])
             if progress is not None:
                 progress(rows[-1])
@@ -77,8 +96,36 @@ def sweep(
         from lowmem._api.sweep.plot import can_draw, draw
 
         if can_draw():
-            draw(rows, len(amounts), os.path.join(out, "sweep.png"))
+            draw(rows, len(amounts), count, os.path.join(out, "sweep.png"))
     return rows
+
+
+def _entries(names: list[str]) -> list[registry.Entry]:
+    exhaustive = {name: entry for name, entry in registry.selectable().items() if entry.proves_none}
+    for name in names:
+        if name.strip() not in exhaustive:
+            raise InputError(f"a sweep's method is one of {', '.join(exhaustive)}, not {name!r}")
+    return [exhaustive[name.strip()] for name in dict.fromkeys(names)]
+
+
+def _points(
+    entry: registry.Entry,
+    problem: Problem,
+    common: Options,
+    grid: Iterable[tuple[Any, Any]],
+    skip: bool,
+) -> list[tuple[Settings, Prediction]]:
+    """With `skip`, too small a budget is an error only if all are."""
+    points, refusals = [], []
+    for beta, memory in grid:
+        settings = settings_from(common | Options(method=entry.name, beta=beta, memory=memory))
+        try:
+            points.append((settings, entry.load().predict(problem, planning_resources(settings))))
+        except BudgetError as refusal:
+            refusals.append(refusal)
+    if refusals and not (skip and points):
+        raise refusals[-1]
+    return points
 
 
 def _listed(given: Any) -> list[Any]:
@@ -136,10 +183,16 @@ def _measured(request: dict[str, Any], settings: Settings) -> dict[str, Any]:
     return result
 
 
-def _row(settings: Settings, engine: Engine, result: dict[str, Any]) -> SweepRow:
-    count, stats, resources = len(engine.problem), result["stats"], planning_resources(settings)
-    beta = (engine.beta or 0.0) if stats["beta"] is None else stats["beta"]
+def _row(
+    settings: Settings, prediction: Prediction, count: int, result: dict[str, Any]
+) -> SweepRow:
+    stats = result["stats"]
+    beta = (prediction.beta or 0.0) if stats["beta"] is None else stats["beta"]
     guessed = round(beta * count)
+    work = entries = None
+    if registry.selectable()[settings.method].takes_beta:
+        work = capped(3 ** (min(count + guessed, 1000) / 2))
+        entries = capped(3 ** (min(count - guessed, 1000) / 4))
     return SweepRow(
         beta=beta,
         guessed=guessed,
@@ -149,10 +202,11 @@ def _row(settings: Settings, engine: Engine, result: dict[str, Any]) -> SweepRow
         table_entries=stats["table_entries"],
         peak_bytes=stats["peak_bytes"],
         resident_bytes=result["resident_bytes"],
-        predicted_seconds=resources.seconds(engine.cost),
-        predicted_bytes=resources.bytes(engine.cost),
-        predicted_work=capped(3 ** (min(count + guessed, 1000) / 2)),
-        predicted_table_entries=capped(3 ** (min(count - guessed, 1000) / 4)),
+        predicted_seconds=prediction.seconds,
+        predicted_bytes=prediction.peak_bytes,
+        predicted_work=work,
+        predicted_table_entries=entries,
         budget_bytes=settings.memory,
         cut_off=result["stop_reason"] is not None,
+        method=settings.method,
     )

@@ -3,11 +3,13 @@
 import json
 import sys
 
-import lowmem._engines.heap  # so that no import is part of the measured time
-import lowmem._engines.stream  # noqa: F401
 from lowmem._api.questions import solve
+from lowmem._engines import registry
 from lowmem._run.machine import resident_peak
 
 if __name__ == "__main__":
-    result = solve(**json.load(sys.stdin))
+    request = json.load(sys.stdin)
+    # So that the engine's imports are no part of the measured time.
+    registry.selectable()[request["method"]].load().resumable_engines()
+    result = solve(**request)
     json.dump(result.to_dict() | {"resident_bytes": resident_peak()}, sys.stdout)

@@ -1,7 +1,9 @@
 """A sweep's rows, and the exponents fitted to them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from lowmem._model.public import public
@@ -22,25 +24,53 @@ class SweepRow(NamedTuple):
     resident_bytes: int
     predicted_seconds: float
     predicted_bytes: int
-    predicted_work: float
-    """The paper's 3^((n + guessed) / 2)."""
-    predicted_table_entries: float
+    predicted_work: float | None
+    """For stream and heap, the paper's 3^((n + guessed) / 2)."""
+    predicted_table_entries: float | None
     """The paper's 3^((n - guessed) / 4)."""
     budget_bytes: int | None
     cut_off: bool
+    method: str = "stream"
 
 
-def fitted_exponents(rows: Iterable[SweepRow]) -> tuple[float, float] | None:
+def whole_passes(rows: Iterable[SweepRow], counted: bool) -> list[SweepRow]:
+    """Only searches that ran to their end measure the method, and not its luck."""
+    return [
+        row for row in rows if row.work and not row.cut_off and (counted or row.status == "none")
+    ]
+
+
+def by_method(rows: Iterable[SweepRow]) -> dict[str, list[SweepRow]]:
+    return {method: list(own) for method, own in groupby(rows, attrgetter("method"))}
+
+
+def fitted_exponents(whole: Sequence[SweepRow]) -> tuple[float, float] | None:
     """The powers of 3 by which a guessed item multiplies the work and the table entries.
 
-    Only searches that ran to their end count. None unless two of those differ in their guesses.
+    None unless two of the rows differ in their guesses.
     """
-    from statistics import linear_regression
-
-    whole = [row for row in rows if row.status == "none" and row.work]
     guessed = [row.guessed for row in whole]
     if len(set(guessed)) < 2:
         return None
     work = [math.log(row.work, 3) for row in whole]
     entries = [math.log(row.table_entries, 3) for row in whole]
-    return linear_regression(guessed, work).slope, linear_regression(guessed, entries).slope
+    return _slope(guessed, work), _slope(guessed, entries)
+
+
+def in_dissection_range(whole: Sequence[SweepRow], count: int) -> list[SweepRow]:
+    """Its theory holds from N^(1/7) to N^(1/4) table entries, for N = 3^count."""
+    return [row for row in whole if count / 7 <= math.log(row.table_entries, 3) <= count / 4]
+
+
+def memory_exponent(whole: Sequence[SweepRow]) -> float | None:
+    """The power of the peak memory that the work follows."""
+    sizes = [math.log(row.peak_bytes) for row in whole]
+    if len(set(sizes)) < 2:
+        return None
+    return _slope(sizes, [math.log(row.work) for row in whole])
+
+
+def _slope(xs: Sequence[float], ys: Sequence[float]) -> float:
+    from statistics import linear_regression
+
+    return linear_regression(xs, ys).slope

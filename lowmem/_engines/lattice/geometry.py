@@ -5,26 +5,17 @@ worked out from their measured inner products with the basis.
 """
 
 import math
-import sys
-from array import array
-from collections.abc import Iterable, Sequence
 from functools import cached_property
 from operator import mul
 
-from lowmem._engines.base import Monitor
+from lowmem._engines.base import Monitor, hold_briefly
 from lowmem._engines.lattice.coset import Coset, PrecisionError
+from lowmem._engines.lattice.matrices import rows_of, scratch_bytes
 from lowmem._model.record import record
 from lowmem._native import _core
 
-Matrix = list[Sequence[float]]
-
 SINGLE, DOUBLE = 2.0**-24, 2.0**-53
 _SPARE = 1 + 2.0**-20  # covers the rounding in working out the bounds themselves
-
-
-def _packed(rows: Iterable[Iterable[float]]) -> Matrix:
-    """A list of floats takes four times the memory."""
-    return [array("d", row) for row in rows]
 
 
 @record
@@ -43,42 +34,38 @@ class Geometry:
     def __init__(self, coset: Coset, squared_radius: int, monitor: Monitor) -> None:
         """No solution is longer than the radius."""
         self.coset, self.squared_radius, self._tick = coset, squared_radius, monitor.tick
-        self.rank, self.dimension = len(coset.basis), coset.dimension
-        self._rows = _packed(map(coset.in_floats, (*coset.basis, coset.offset)))
-        self._lengths = [math.hypot(*row) for row in self._rows]
+        self.rank, self.dimension = coset.rank, coset.dimension
+        self._rows = coset.in_floats()
+        self._lengths = [math.hypot(*row) for row in rows_of(self._rows)]
         # An inner product of rounded vectors errs by at most this times their lengths.
         self._kappa = (self.dimension + 4) * 2 * DOUBLE
-        frame_and_dual = _core.frame_and_dual(self._rows[:-1], self.dimension, self._tick)
-        self.frame, self._dual = map(_packed, frame_and_dual)
-        del frame_and_dual
+        self.frame, self._dual = _core.frame_and_dual(self._rows, self.rank, self._tick)
         self._on_dual = self._products(self._rows, self._dual)
+        self.nearest_shift = [-round(product) for product in self._on_dual[self.rank]]
+        """The coefficients that bring the offset near the origin."""
+        hold_briefly(monitor, self.bytes + self._dual.bytes)
 
     @property
     def bytes(self) -> int:
-        """Of what it keeps, and of one more product on its way from the kernel to Python."""
-        kept = (self.coset.basis, self._rows, self.frame, self._dual, self._on_dual, self.on_frame)
-        return sum(sys.getsizeof(row) for rows in kept for row in rows) + 56 * self.dimension**2
+        """With its coset, and one product of the rows: with the dual basis, or later the frame."""
+        rows = 0 if self._rows is self.coset.items else self._rows.bytes
+        kept = self.coset.bytes + rows + self.frame.bytes + self._rows.bytes
+        return kept + scratch_bytes(self.dimension)
 
-    def _products(self, xs: Matrix, ys: Matrix) -> Matrix:
+    def _products(self, xs: _core.Matrix, ys: _core.Matrix) -> _core.Matrix:
         products = _core.inner_products(xs, ys, self._tick)
         self._tick()
-        if not math.isfinite(sum(map(sum, products))):
+        if not math.isfinite(products.largest()):
             raise PrecisionError
-        return _packed(products)
-
-    @property
-    def nearest_shift(self) -> list[int]:
-        """The coefficients that bring the offset near the origin."""
-        return [-round(product) for product in self._on_dual[-1]]
+        return products
 
     @cached_property
     def bounds(self) -> list[tuple[int, int]]:
         """Rule 3: the least and greatest coefficient of each row in any solution."""
         radius, total_length = math.sqrt(self.squared_radius), sum(self._lengths[:-1])
         reaches, leaks = [], []
-        for j, (dual, column) in enumerate(
-            zip(self._dual, zip(*self._on_dual, strict=True), strict=True)
-        ):
+        for j, dual in enumerate(rows_of(self._dual)):
+            column = self._on_dual.column(j)
             length = math.hypot(*dual)
             reach = min(sum(map(abs, dual)), radius * length)
             reaches.append((reach + self._kappa * length * self._lengths[-1]) * _SPARE)
@@ -86,7 +73,8 @@ class Geometry:
             leaks.append((stray + self._kappa * length * total_length) * _SPARE)
         if max(leaks, default=0) > 0.5:
             raise PrecisionError
-        centres = [-product for product in self._on_dual[-1]]
+        centres = [-product for product in self._on_dual[self.rank]]
+        del self._dual, self._on_dual
         largest = 2 * max(
             (abs(c) + reach for c, reach in zip(centres, reaches, strict=True)), default=0
         )
@@ -97,7 +85,7 @@ class Geometry:
         ]
 
     @cached_property
-    def on_frame(self) -> Matrix:
+    def on_frame(self) -> _core.Matrix:
         """T: each row, and last the offset, along each frame vector."""
         return self._products(self._rows, self.frame)
 
@@ -105,7 +93,7 @@ class Geometry:
     def _stretch(self) -> float:
         """A bound on the factor by which the frame lengthens a vector."""
         gram = self._products(self.frame, self.frame)
-        widest = max((sum(map(abs, row)) for row in gram), default=1)
+        widest = max((sum(map(abs, row)) for row in rows_of(gram)), default=1)
         if widest > 1.001:
             raise PrecisionError
         return math.sqrt(widest + 2 * self.dimension * self._kappa) * _SPARE
@@ -119,10 +107,12 @@ class Geometry:
         measuring = 2 * self._kappa * sum(map(mul, largest, self._lengths))
         gamma = (dimension + 8) * epsilon * 1.01
         drift, margins = 0.0, Margins([], [], [])
-        columns = _packed(zip(*self.on_frame, strict=True))
         for j in reversed(range(dimension + 1)):
             if j < dimension:
-                terms = [bound * abs(t) for bound, t in zip(largest, columns[j], strict=True)]
+                terms = [
+                    bound * abs(t)
+                    for bound, t in zip(largest, self.on_frame.column(j), strict=True)
+                ]
                 rounding = (rank - j + 4) * epsilon * 1.01 * sum(terms[j + 1 :]) if j < rank else 0
                 drift = math.hypot(drift, sum(terms[: min(j, rank)]) + measuring + rounding)
             if j <= rank:
@@ -139,13 +129,13 @@ class Geometry:
     @property
     def root_square(self) -> float:
         """The squared length of what all points share: their part outside the basis's span."""
-        return math.fsum(t * t for t in self.on_frame[-1][self.rank :])
+        return math.fsum(t * t for t in self.on_frame[self.rank][self.rank :])
 
     @property
     def root(self) -> list[float]:
-        shared, outside = self.on_frame[-1][self.rank :], self.frame[self.rank :]
+        shared = self.on_frame[self.rank][self.rank :]
         return [
-            math.fsum(t * q[c] for t, q in zip(shared, outside, strict=True))
+            math.fsum(map(mul, shared, self.frame.column(c)[self.rank :]))
             for c in range(self.dimension)
         ]
 
@@ -161,17 +151,12 @@ class Geometry:
     @cached_property
     def fixed_coordinates(self) -> list[tuple[int, int, float]]:
         """Rule 4: each (level, coordinate) below which no row changes it, with its exact bound."""
-        basis, coordinates = self.coset.basis, range(self.dimension)
-        levels = [
-            next((i for i, row in enumerate(basis) if row[c]), self.rank) for c in coordinates
-        ]
-        columns = _packed(zip(*self.frame, strict=True))
-        masked = _packed(
-            [0.0] * level + [*column[level:]] for level, column in zip(levels, columns, strict=True)
-        )
-        norms = (sum(map(abs, projection)) for projection in self._products(masked, columns))
-        return [
-            (level, c, (norm + 2 * self.dimension * self._kappa) * _SPARE)
-            for c, level, norm in zip(coordinates, levels, norms, strict=True)
-            if level < self.rank
-        ]
+        fixed, items = [], self.coset.items
+        for c in range(self.dimension):
+            entries = items.column(c) if c < items.width else self.coset.sums
+            level = next((row for row in range(self.rank) if entries[row]), self.rank)
+            if level < self.rank:
+                projection = self.frame.combination([0.0] * level + self.frame.column(c)[level:])
+                norm = sum(map(abs, projection))
+                fixed.append((level, c, (norm + 2 * self.dimension * self._kappa) * _SPARE))
+        return fixed

@@ -37,7 +37,9 @@ class _LatticeMethod(Method):
         if tuner is None:
             yield stream.METHOD.proof(problem, resources)
         else:
-            yield from tuner.probes()
+            from lowmem._engines.lattice.finding import stages_before_proof
+
+            yield from stages_before_proof(tuner)
             yield Stage(tuner.best)
 
     def predict(self, problem: Problem, resources: Resources) -> Prediction:

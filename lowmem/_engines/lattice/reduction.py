@@ -6,104 +6,133 @@ and no single call is long. A row whose coefficient is forced leaves the basis.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain
-from operator import mul
 
-from lowmem._engines.base import Monitor
-from lowmem._engines.lattice.coset import Coset, PrecisionError, Row
+from lowmem._engines.base import Monitor, hold_briefly, holding
+from lowmem._engines.lattice.coset import Coset, PrecisionError, squared_radius
 from lowmem._engines.lattice.geometry import Geometry
+from lowmem._engines.lattice.matrices import scratch_bytes
 from lowmem._model.problem import Problem
-from lowmem._native import _core
+from lowmem._native import _core, kernel_name
 
 # More bits take fewer rounds, and leave doubles less room for rounding errors.
 _BITS_A_ROUND = 26
 
 
-def squared_radius(problem: Problem, coset: Coset) -> int:
-    """An unused item with three digits has coordinate 0, so few items make a short point."""
-    optional = sum(len(digits) == 3 for digits in problem.digits)
-    most_used = optional if problem.sizes is None else max(problem.sizes.stop - 1, 0)
-    return coset.dimension - max(optional - most_used, 0)
+def reduction_bytes(problem: Problem) -> int:
+    """At the fullest moment: three cosets and four more matrices. Each step counts its own."""
+    widest = max(
+        *map(abs, problem.reach), problem.modulus or 0, abs(problem.low), abs(problem.high)
+    )
+    size = len(problem) + 3
+    return size * (56 * size + 600 + widest.bit_length() // 2) + 8192
 
 
 def reduced(problem: Problem, monitor: Monitor) -> Geometry | None:
     """None if that already proves that there is no solution."""
-    coset, width = Coset.of(problem), problem.high - problem.low
-    reach = None
-    for _ in range(max(abs(row[-1]) for row in (*coset.basis, coset.offset)).bit_length() + 9):
-        if not any(row[-1] for row in coset.basis):
-            if abs(coset.offset[-1]) > width:
+    coset = Coset.of(problem.tightened)
+    for equation in problem.equations:
+        narrowed = _narrowed(equation, coset.under(equation), monitor)
+        if narrowed is None:
+            return None
+        coset = narrowed
+    return settled(problem.tightened, coset, monitor)
+
+
+def _narrowed(equation: Problem, coset: Coset, monitor: Monitor) -> Coset | None:
+    """Until the last coordinate has the equation's own range, or is the same at every point."""
+    width, reach = equation.high - equation.low, None
+    for _ in range(max(map(abs, coset.sums)).bit_length() + 9):
+        moving = [row for row in range(coset.rank) if coset.sums[row]]
+        if len(moving) == 1 and width == 0 and reach is not None:
+            coefficients = [0] * coset.rank
+            coefficients[moving[0]] = -coset.sums[-1] // coset.sums[moving[0]]
+            coset = coset.moved(coefficients, fixed=moving)
+        if not any(coset.sums[:-1]):
+            return None if abs(coset.sums[-1]) > width else replace(coset, reach=Fraction(0))
+        if reach == width:
+            return coset
+        wanted = Fraction(2) ** (max(map(abs, coset.sums)).bit_length() - _BITS_A_ROUND)
+        reach = max(wanted if reach is None else min(wanted, reach / 16), Fraction(width))
+        coset, has_long_rows = _lll(replace(coset, reach=reach), monitor)
+        if has_long_rows and (width or sum(map(bool, coset.sums[:-1])) != 1):
+            if (geometry := settled(equation, coset, monitor)) is None:
                 return None
-            reach = Fraction(0)
-        else:
-            largest = max(abs(row[-1]) for row in (*coset.basis, coset.offset))
-            wanted = Fraction(2) ** (largest.bit_length() - _BITS_A_ROUND)
-            reach = max(wanted if reach is None else min(wanted, reach / 16), Fraction(width))
-        geometry = settled(problem, _lll(replace(coset, reach=reach), monitor), monitor)
-        if geometry is None or reach in (0, width):
-            return geometry
-        coset = geometry.coset
+            coset = geometry.coset
+            del geometry
     raise PrecisionError
 
 
 def settled(problem: Problem, coset: Coset, monitor: Monitor) -> Geometry | None:
     """With the offset near the origin, and no row whose coefficient is forced."""
-    for _ in range(2 * len(coset.basis) + 4):
-        geometry = Geometry(coset, squared_radius(problem, coset), monitor)
-        if max(map(abs, geometry.nearest_shift), default=0) > 1:
-            coset = coset.shifted(geometry.nearest_shift)
-            continue
-        if geometry.is_empty:
-            return None
-        forced = {row: low for row, (low, high) in enumerate(geometry.bounds) if low == high}
-        if not forced:
-            return geometry
-        coset = coset.fixing(forced)
+    with holding(monitor, coset.bytes):
+        for _ in range(2 * coset.rank + 4):
+            geometry = Geometry(coset, squared_radius(problem, coset), monitor)
+            coefficients, forced = geometry.nearest_shift, set()
+            if max(map(abs, coefficients), default=0) <= 1:
+                if geometry.is_empty:
+                    return None
+                forced = {row for row, (low, high) in enumerate(geometry.bounds) if low == high}
+                if not forced:
+                    return geometry
+                coefficients = [low if low == high else 0 for low, high in geometry.bounds]
+            del geometry
+            coset = coset.moved(coefficients, forced)
     raise PrecisionError
 
 
 def block_reduced(
     coset: Coset, block: int, seconds: float, monitor: Monitor
 ) -> tuple[Coset, float]:
-    """LLL, then tours for about this long. Also returns the seconds taken, by operation count."""
-    rows = [coset.in_floats(row) for row in coset.basis]
-    sufficed, *proposed, effort = _core.reduce(rows, block, int(seconds * 1e9), monitor.tick)
-    if not sufficed or not all(math.isfinite(sum(map(sum, matrix))) for matrix in proposed):
-        raise PrecisionError
-    transform, inverse = ([list(map(int, row)) for row in matrix] for matrix in proposed)
-    del rows, proposed
-    # An integer matrix with an integer inverse keeps the whole lattice.
-    for index, row in enumerate(_inner_products(transform, inverse, monitor)):
-        if row[index] != 1 or row.count(0) != len(row) - 1:
+    """The best of about this long a run of tours, and the seconds taken, by operation count."""
+    reducer, tick = _core.Reducer(coset.in_floats(), kernel_name(), monitor.tick), monitor.tick
+    reducer.lll(tick)
+    best, fewest_nodes = None, math.inf
+    while best is None or reducer.effort < seconds * 1e9:
+        changed = reducer.tour(block, tick)
+        if reducer.failed:
             raise PrecisionError
-    # The sums stand apart, since they are wide and must never meet a double.
-    *items, sums = zip(*coset.basis, strict=True)
-    basis = _inner_products(transform, items, monitor)
-    for row, factors in zip(basis, transform, strict=True):
-        monitor.tick()
-        row.append(sum(map(mul, factors, sums)))
-    return replace(coset, basis=basis), effort * 1e-9
+        if (nodes := predicted_nodes(reducer.lengths(), coset.dimension)) <= fewest_nodes:
+            reducer.size_reduce(tick)
+            best, fewest_nodes = reducer.transform(), nodes
+        if not changed:
+            # A local optimum. Another order of the rows leads to another one.
+            reducer.shuffle(reducer.effort, tick)
+            reducer.lll(tick)
+    return _applied(coset, reducer, best, monitor), reducer.effort * 1e-9
 
 
-def _lll(coset: Coset, monitor: Monitor) -> Coset:
+def predicted_nodes(lengths: list[float], dimension: int) -> float:
+    """Hölder's test leaves about a ball of squared radius 2 d / pi."""
+    return sum(nodes_in_ball(lengths, 2 * dimension / math.pi))
+
+
+def nodes_in_ball(lengths: list[float], squared_radius: float) -> list[float]:
+    """At each depth, by the Gaussian heuristic: the ball's volume over that of a lattice cell."""
+    nodes, log_volume = [], 0.0
+    for depth, length in enumerate(reversed(lengths), 1):
+        log_volume += math.log(math.pi * squared_radius / length**2) / 2
+        nodes.append(math.exp(min(log_volume - math.lgamma(depth / 2 + 1), 600)))
+    return nodes
+
+
+def _lll(coset: Coset, monitor: Monitor) -> tuple[Coset, bool]:
+    """Also whether a row may now be forced, or the offset too far away for any solution."""
     monitor.tick()
-    if len(coset.basis) < 2 or coset.reach == 0:
-        return coset
-    return block_reduced(coset, 0, 0, monitor)[0]
+    reducer = _core.Reducer(coset.in_floats(), kernel_name(), monitor.tick)
+    reducer.lll(monitor.tick)
+    reducer.size_reduce(monitor.tick)
+    longest = max(reducer.lengths()[-1] ** 2 / 4, reducer.root_square)
+    return _applied(coset, reducer, reducer.transform(), monitor), longest > coset.dimension
 
 
-def _inner_products(
-    xs: Sequence[Sequence[int]], ys: Sequence[Sequence[int]], monitor: Monitor
-) -> list[Row]:
-    """Exact. Doubles serve where no partial sum can outgrow their digits."""
-    largest_x, largest_y = (max(map(abs, chain(*rows, [1]))) for rows in (xs, ys))
-    if len(xs[0]) * largest_x * largest_y <= 2**53:
-        return [list(map(int, row)) for row in _core.inner_products(xs, ys, monitor.tick)]
-    products = []
-    for x in xs:
-        monitor.tick()
-        products.append([sum(map(mul, x, y)) for y in ys])
-    return products
+def _applied(
+    coset: Coset, reducer: _core.Reducer, transform: _core.Matrix, monitor: Monitor
+) -> Coset:
+    if reducer.failed:
+        raise PrecisionError
+    result = coset.transformed(transform, monitor)
+    held = coset.bytes + reducer.bytes + transform.bytes + result.bytes
+    hold_briefly(monitor, held + scratch_bytes(coset.dimension))
+    return result

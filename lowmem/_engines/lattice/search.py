@@ -9,59 +9,60 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
-from lowmem._engines.base import Cost, Engine, Monitor, Propose, Search, capped
-from lowmem._engines.lattice.coset import Coset, vector_at
-from lowmem._engines.lattice.enumeration import Enumeration
+from lowmem._engines.base import (
+    Cost,
+    Engine,
+    Monitor,
+    Propose,
+    Resources,
+    Search,
+    capped,
+    hold_briefly,
+)
+from lowmem._engines.lattice import blocks
+from lowmem._engines.lattice.coset import (
+    Coset,
+    free_items,
+    optional_items,
+    squared_radius,
+    vector_at,
+)
+from lowmem._engines.lattice.enumeration import exhaustive_tree
 from lowmem._engines.lattice.geometry import Geometry
-from lowmem._engines.lattice.reduction import squared_radius
+from lowmem._engines.lattice.reduction import predicted_nodes, reduction_bytes
 from lowmem._model.problem import Problem, leading_positive
 from lowmem._model.record import record
-from lowmem._native import kernel_name
+from lowmem._native import _core
 
 # Nanoseconds for a node, and for each of its coordinates, in single precision.
 _NODE_COST = {"avx512": (9.0, 0.32), "avx2": (14.0, 0.65), "portable": (20.0, 2.0)}
-# How many nodes each depth holds, in single precision: two vectors of them.
-BATCHES = {"avx512": 32, "avx2": 16, "portable": 8}
-_FIELDS_BESIDES_PROJECTION = 6
+# With one block at each depth, lanes stay empty and a search takes this much longer.
+_ONE_BLOCK_SLOWDOWN = 0.4
+# On reduced bases of random values: how the logarithm of the Gram-Schmidt lengths falls with each
+# row, and the sampled nodes over those that the Gaussian heuristic gives.
+_TYPICAL_SLOPE, _TYPICAL_SURPLUS = 0.025, 1.0
 
 
-def kernel_for(batch: int) -> str:
-    """Narrower vectors take less memory."""
-    most = min(batch, BATCHES[kernel_name()])
-    return next((name for name, nodes in BATCHES.items() if nodes <= most), "portable")
+def _node_seconds(dimension: int, batch: int) -> float:
+    fixed, each = _NODE_COST[blocks.kernel_for(batch)]
+    return (fixed + each * dimension) * 1e-9
 
 
-def node_seconds(dimension: int, single: bool, batch: int) -> float:
-    fixed, each = _NODE_COST[kernel_for(batch)]
-    return (fixed + each * dimension) * (1 if single else 2.5) * 1e-9
-
-
-def geometry_bytes(problem: Problem) -> int:
-    """At the fullest moment of a reduction: its matrices in Python and in the kernel."""
-    widest = max(
-        *map(abs, problem.reach), problem.modulus or 0, abs(problem.low), abs(problem.high)
-    )
-    return (len(problem) + 3) * (220 * (len(problem) + 3) + widest.bit_length()) + 8192
-
-
-def working_bytes(dimension: int, batch: int) -> int:
-    """The same on every CPU, so that a stored search keeps to its budget wherever it resumes."""
-    batch = min(max(batch, BATCHES["portable"]), BATCHES["avx512"])
-    # On average a node has coefficients for half the rows.
-    fields = _FIELDS_BESIDES_PROJECTION + dimension + dimension // 2 + 1
-    return (dimension + 2) * (4 * batch * fields + 700)
+def is_halved(problem: Problem, coset: Coset) -> bool:
+    """Whether one of each point and its negation will do."""
+    return problem.tightened.mirrored and coset.offset_is_origin
 
 
 @record
 class Lattice(Engine):
-    """A unit is a share of the subtrees. With a `slope` it is a probe, and skips long branches."""
+    """A unit is a share of the subtrees."""
 
     coset: Coset
     splits: tuple[tuple[int, int], ...]
     nodes: float
     single: bool
     batch: int
-    slope: float | None = None
+    busy: blocks.Depths
 
     method: ClassVar[str] = "lattice"
     stored_name: ClassVar[str] = "Lattice"
@@ -71,12 +72,8 @@ class Lattice(Engine):
         "nodes": "nodes",
         "single": "single",
         "batch": "batch",
-        "slope": "slope",
+        "busy": "busy",
     }
-
-    @property
-    def exhaustive(self) -> bool:
-        return self.slope is None
 
     @property
     def units(self) -> int:
@@ -84,49 +81,69 @@ class Lattice(Engine):
 
     @cached_property
     def cost(self) -> Cost:
-        coset = self.coset
+        rank, dimension = self.coset.rank, self.coset.dimension
+        seconds = self.nodes * _node_seconds(dimension, self.batch) * (1 if self.single else 2.5)
+        # Nearly all nodes lie within a quarter of the depths.
+        lacking = max(1 - 4 * len(range(*self.busy)) / max(rank, 1), 0)
         return Cost(
-            seconds=capped(self.nodes * node_seconds(coset.dimension, self.single, self.batch)),
-            shared_bytes=geometry_bytes(self.problem.tightened),
-            thread_bytes=working_bytes(coset.dimension, self.batch),
-            setup_seconds=4e-6 * coset.dimension**2,
+            seconds=capped(seconds * (1 + _ONE_BLOCK_SLOWDOWN * lacking)),
+            shared_bytes=self.coset.bytes + blocks.tree_bytes(rank, dimension, self.single),
+            thread_bytes=blocks.block_bytes(rank, dimension, self.batch, self.busy),
+            setup_seconds=2e-6 * dimension**2,
+            setup_bytes=reduction_bytes(self.problem.tightened),
         )
 
     def prepare(self, monitor: Monitor) -> Search:
         problem, coset = self.problem.tightened, self.coset
+        halved = is_halved(self.problem, coset)
         geometry = Geometry(coset, squared_radius(problem, coset), monitor)
-        enumeration = Enumeration(problem, geometry, kernel_for(self.batch))
-        tree, squares = enumeration.tree, enumeration.squares(self.slope)
-        splits = [(geometry.rank - level, shares) for level, shares in self.splits]
-        monitor.hold(geometry.bytes + tree.bytes, len(coset.basis) * coset.dimension)
+        tree, _ = exhaustive_tree(geometry, halved, blocks.kernel_for(self.batch))
+        hold_briefly(monitor, geometry.bytes + tree.bytes)
+        del geometry
+        _core.return_free_memory()
+        monitor.hold(coset.bytes + tree.bytes, coset.rank * coset.dimension)
+        splits = [(coset.rank - level, shares) for level, shares in self.splits]
 
         def search(units: range, monitor: Monitor, propose: Propose) -> None:
             def emit(coefficients: list[int]) -> None:
                 monitor.tick()
                 if (vector := vector_at(problem, coset.point(coefficients[::-1]))) is not None:
-                    propose(leading_positive(vector) if enumeration.halved else vector)
+                    propose(leading_positive(vector) if halved else vector)
 
-            monitor.hold(tree.search_bytes)
-            tree.search(squares, splits, (units.start, units.stop), monitor.tick, emit)
+            monitor.hold(tree.search_bytes(self.busy))
+            tree.search(self.busy, splits, (units.start, units.stop), monitor.tick, emit)
 
         return search
 
     def to_stored(self) -> dict[str, Any]:
         # In hexadecimal, since Python reads no decimal of more than 4,300 digits.
-        rows = [
-            " ".join(f"{entry:x}" for entry in row)
-            for row in (*self.coset.basis, self.coset.offset)
-        ]
-        return super().to_stored() | {
-            "coset": {"rows": rows, "reach": f"{int(self.coset.reach):x}"}
-        }
+        coset = self.coset
+        rows = [" ".join(f"{entry:x}" for entry in coset.row(i)) for i in range(coset.rank + 1)]
+        return super().to_stored() | {"coset": {"rows": rows, "reach": f"{int(coset.reach):x}"}}
 
     @classmethod
     def from_stored(cls, problem: Problem, stored: dict[str, Any]) -> Self:
-        *basis, offset = (
-            [int(entry, 16) for entry in row.split()] for row in stored["coset"]["rows"]
-        )
-        coset = Coset(basis, offset, Fraction(int(stored["coset"]["reach"], 16)))
-        return super().from_stored(
-            problem, stored | {"coset": coset, "gates": tuple(map(tuple, stored["gates"]))}
-        )
+        lines, reach = stored["coset"]["rows"], Fraction(int(stored["coset"]["reach"], 16))
+        rows = ([int(entry, 16) for entry in line.split()] for line in lines)
+        restored = {
+            "coset": Coset.of_rows(rows, len(lines), lines[0].count(" "), reach),
+            "gates": tuple(map(tuple, stored["gates"])),
+            "busy": tuple(stored.get("busy", blocks.EVERY_DEPTH)),  # 0.1.0 stored none
+        }
+        return super().from_stored(problem, stored | restored)
+
+
+def typical_seconds(problem: Problem, resources: Resources) -> float:
+    """For random values of this number and width. It reduces nothing, so it needs no memory."""
+    problem = problem.tightened
+    dimension = len(free_items(problem))
+    log_determinant = math.log(2) * (dimension - optional_items(problem))
+    width = problem.high - problem.low + 1
+    spread = problem.modulus or math.isqrt(sum(value * value for value in problem.values)) + 1
+    log_determinant += max(math.log(spread) - math.log(width * (problem.common_step or 1)), 0)
+    rank = max(dimension - 1, 1)
+    mean = min(log_determinant / rank, 50)
+    lengths = [math.exp(mean + _TYPICAL_SLOPE * ((rank - 1) / 2 - row)) for row in range(rank)]
+    nodes = _TYPICAL_SURPLUS * predicted_nodes(lengths, dimension) / (1 + problem.mirrored)
+    batch = blocks.widest_batch(rank, dimension, (0, 0), resources.memory)
+    return capped(nodes * _node_seconds(dimension, batch) + 1e-4 * dimension**2)

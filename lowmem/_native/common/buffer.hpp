@@ -1,14 +1,26 @@
 // A zeroed, cache-aligned array that never grows, so that its size is all the memory it takes.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
 #include <new>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace lowmem {
+
+// glibc keeps what one thread has freed resident, while other threads allocate afresh.
+inline void return_free_memory() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
 
 template <class T>
 class Buffer {

@@ -6,6 +6,7 @@
 
 #include "dissection/pair_loops.hpp"
 #include "four_sum/class_loops.hpp"
+#include "lattice/basis_loops.hpp"
 #include "lattice/tree_loops.hpp"
 
 namespace lowmem {
@@ -14,6 +15,7 @@ struct Kernel {
     std::string name;
     const ClassLoops& class_loops;
     const PairLoops& pair_loops;
+    const BasisLoops& basis_loops;
     const TreeLoops<float>& single_loops;
     const TreeLoops<double>& double_loops;
 };

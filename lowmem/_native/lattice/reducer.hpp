@@ -1,41 +1,50 @@
-// LLL and block reduction (Schnorr and Euchner) in doubles. It only proposes an integer transform,
-// with its inverse; Python checks the pair and applies the transform exactly.
+// The steps of LLL and block reduction (Schnorr and Euchner), in doubles. They only propose an
+// integer transform; Python checks it and applies it exactly.
 #pragma once
 
+#include "lattice/basis_loops.hpp"
 #include "lattice/matrix.hpp"
 
 namespace lowmem {
 
 class Reducer {
 public:
-    Reducer(const Matrix& rows, Ticker& ticker);
+    // The last of the rows is the offset.
+    Reducer(const Matrix& rows, const BasisLoops& loops, Ticker& ticker);
 
-    // LLL, then tours with blocks of `block` rows until `effort` is spent, of which the one with
-    // the smallest predicted search tree is kept. False if doubles did not suffice.
-    bool reduce(size_t block, uint64_t effort);
+    void lll(Ticker& ticker) { lll_from(0, basis_.rank, ticker); }
+    // Puts a short vector of each block of rows first in it. False if that changed nothing.
+    bool tour(size_t block, Ticker& ticker);
+    void shuffle(uint64_t seed, Ticker& ticker);
+    // Shortens each row, and the offset, by multiples of those before it.
+    void size_reduce(Ticker& ticker);
 
-    const Matrix& transform() const { return transform_; }
-    const Matrix& inverse_transposed() const { return inverse_; }
-    // Rough nanoseconds, counted from the operations so that a seed repeats.
-    uint64_t effort() const { return effort_; }
+    // Takes the rows that were given to the present ones.
+    Matrix transform() const;
+    // How each later row, the offset first, moves the best coefficient of this one.
+    Vector centre_weights(size_t row) const;
+    // Of the Gram-Schmidt vectors.
+    Vector lengths() const;
+    // The squared length of the offset's part outside the span of the other rows.
+    double root_square() const { return root_square_; }
+    size_t rank() const { return basis_.rank; }
+    uint64_t effort() const { return basis_.effort; }
+    bool failed() const { return basis_.failed; }
+    size_t bytes() const { return numbers_.bytes() + rows_.bytes(); }
 
 private:
-    bool tour(size_t block, bool& changed);
-    double predicted_nodes() const;
-    bool lll(size_t first, size_t end);
-    bool size_reduce(size_t row);
-    Vector shortest_in(size_t first, size_t end);
+    void lll_from(size_t first, size_t end, Ticker& ticker);
+    Vector shortest_in(size_t first, size_t end, Ticker& ticker);
     void bring_to_front(size_t first, Vector coefficients);
-    void add_row(size_t to, double factor, size_t from);
-    void swap_with_previous(size_t row);
-    void add_work(uint64_t effort);
-    double square(size_t row) const { return rows_[row][row] * rows_[row][row]; }
+    void report(Ticker& ticker);
+    double length(size_t row) const { return rows_[row].along[row]; }
 
-    size_t dimension_;
-    Matrix rows_;  // along their own Gram-Schmidt directions, so lower triangular
-    Matrix transform_, inverse_;
-    Ticker& ticker_;
-    uint64_t effort_ = 0;
+    const BasisLoops& loops_;
+    Buffer<double> numbers_;
+    Buffer<BasisRow> rows_;
+    Basis basis_;
+    double root_square_ = 0;
+    uint64_t reported_effort_ = 0;
 };
 
 }  // namespace lowmem

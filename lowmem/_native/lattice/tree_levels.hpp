@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <stdexcept>
 
 #include "common/buffer.hpp"
 #include "lattice/tree.hpp"
@@ -23,6 +24,14 @@ struct Nodes {
     double children(size_t node) const { return std::max<double>(at(node, kChildren), 0); }
 };
 
+// A frontier's lists take this many vectors.
+constexpr size_t kListVectors = 4;
+
+template <class Real>
+Frontier<Real> make_frontier(Real* block, Real* other_block, Real* lists, size_t lanes) {
+    return {{block, other_block}, lists, lists + 2 * lanes, 0, 0, 0};
+}
+
 // Lists the root, on a frontier of zeros: the origin's one child is the offset.
 template <class Real>
 void list_root(Frontier<Real>& frontier) {
@@ -32,23 +41,27 @@ void list_root(Frontier<Real>& frontier) {
 template <class Real>
 class Levels {
 public:
-    Levels(const std::vector<LevelSpec>& specs, bool halved, const TreeLoops<Real>& loops)
+    Levels(size_t rank, size_t dimension, bool halved, const TreeLoops<Real>& loops)
         : loops(loops),
-          dimension(std::get<0>(specs.at(0)).size()),
-          rank(specs.size() - 2),
-          numbers_(specs.size() * (dimension + specs.size())),
-          fixed_(dimension) {
-        Real* free_number = numbers_.begin();
-        FixedCoordinate<Real>* free_fixed = fixed_.begin();
-        auto kept = [&](const Vector& vector) {
-            return std::exchange(free_number, std::copy(vector.begin(), vector.end(), free_number));
-        };
-        for (const auto& [direction, centre_weights, length, least, most, hoelder, fixed] : specs) {
-            levels_.push_back({levels_.size(), dimension, kept(direction), kept(centre_weights),
-                               Real(length), 0, rounded_up(hoelder), Real(least), Real(most),
-                               free_fixed, fixed.size(), halved});
-            for (auto [coordinate, limit] : fixed) *free_fixed++ = {coordinate, rounded_up(limit)};
-        }
+          dimension(dimension),
+          rank(rank),
+          halved_(halved),
+          numbers_((rank + 2) * (2 * dimension + rank + 1) / 2),
+          fixed_(dimension),
+          free_number_(numbers_.begin()),
+          free_fixed_(fixed_.begin()) {
+        levels_.reserve(rank + 2);
+    }
+
+    void add(const LevelSpec& spec) {
+        const auto& [centre_weights, length, square, least, most, direction, hoelder, fixed] = spec;
+        if (levels_.size() > rank + 1 || centre_weights.size() != levels_.size() ||
+            direction.size() != dimension || free_fixed_ + fixed.size() > fixed_.end())
+            throw std::invalid_argument("a level does not fit its tree");
+        levels_.push_back({levels_.size(), dimension, kept(direction), kept(centre_weights),
+                           Real(length), rounded_up(square), rounded_up(hoelder), Real(least),
+                           Real(most), free_fixed_, fixed.size(), halved_});
+        for (auto [coordinate, limit] : fixed) *free_fixed_++ = {coordinate, rounded_up(limit)};
     }
 
     size_t bytes() const {
@@ -58,10 +71,10 @@ public:
     // Of a node with this many coefficients, the offset's among them.
     size_t fields(size_t depth) const { return kProjection + dimension + depth; }
 
-    std::vector<Level<Real>> bounded_by(const Vector& squares) const {
-        std::vector<Level<Real>> levels = levels_;
-        for (Level<Real>& level : levels) level.square = rounded_up(squares.at(level.depth));
-        return levels;
+    // Makes a block of the children that wait at this depth, and returns how many.
+    size_t expand(size_t depth, Frontier<Real>& frontier, Real* block) const {
+        const auto expand = dimension ? loops.expand_in_cube : loops.expand_in_ball;
+        return expand(levels_[depth], levels_.at(depth + 1), frontier, block);
     }
 
     const TreeLoops<Real>& loops;
@@ -73,8 +86,15 @@ private:
         return std::nextafter(static_cast<Real>(bound), std::numeric_limits<Real>::infinity());
     }
 
+    const Real* kept(const Vector& vector) {
+        return std::exchange(free_number_, std::copy(vector.begin(), vector.end(), free_number_));
+    }
+
+    const bool halved_;
     Buffer<Real> numbers_;
     Buffer<FixedCoordinate<Real>> fixed_;
+    Real* free_number_;
+    FixedCoordinate<Real>* free_fixed_;
     std::vector<Level<Real>> levels_;
 };
 

@@ -92,7 +92,43 @@ struct Loops {
         return true;
     }
 
+    // For each lane, the entry with that number, modulo the lanes.
+    static Reals picked(const Real* from, Integers numbers) {
+#if defined(__AVX512F__)
+        if constexpr (kLanes == 16)
+            return _mm512_maskz_permutexvar_ps(-1, (__m512i)numbers, load<Reals>(from));
+        else
+            return _mm512_maskz_permutexvar_pd(-1, (__m512i)numbers, load<Reals>(from));
+#elif defined(__AVX2__)
+        if constexpr (kLanes == 8)
+            return _mm256_permutevar8x32_ps(load<Reals>(from), (__m256i)numbers);
+#endif
+        Reals values;
+        for (size_t lane = 0; lane < kLanes; ++lane)
+            values[lane] = from[numbers[lane] & (kLanes - 1)];
+        return values;
+    }
+
+    // The same, with the numbers counted through two vectors.
+    static Reals picked(const Real* low, const Real* high, Integers numbers) {
+#if defined(__AVX512F__)
+        if constexpr (kLanes == 16)
+            return _mm512_permutex2var_ps(load<Reals>(low), (__m512i)numbers, load<Reals>(high));
+        else
+            return _mm512_permutex2var_pd(load<Reals>(low), (__m512i)numbers, load<Reals>(high));
+#elif defined(__AVX2__)
+        if constexpr (kLanes == 8)
+            return _mm256_blendv_ps(picked(low, numbers), picked(high, numbers),
+                                    (__m256)(numbers << 28));
+#endif
+        Reals values;
+        for (size_t lane = 0; lane < kLanes; ++lane)
+            values[lane] = (numbers[lane] & kLanes ? high : low)[numbers[lane] & (kLanes - 1)];
+        return values;
+    }
+
     // A block of children being computed, each in a lane of its own.
+    template <bool kOneParentBlock>
     struct ChildBlock {
         const Real *low, *high;  // the two blocks of parents
         Integers parents;
@@ -100,16 +136,8 @@ struct Loops {
 
         Reals of_parents(size_t field) const {
             const size_t at = field * kLanes;
-#if defined(__AVX2__) && !defined(__clang__)
-            return __builtin_shuffle(load<Reals>(low + at), load<Reals>(high + at), parents);
-#else
-            Reals values;
-            for (size_t lane = 0; lane < kLanes; ++lane) {
-                size_t parent = parents[lane];
-                values[lane] = ((parent < kLanes ? low : high) + parent % kLanes)[at];
-            }
-            return values;
-#endif
+            return kOneParentBlock ? picked(low + at, parents)
+                                   : picked(low + at, high + at, parents);
         }
         Reals own(size_t field) const { return load<Reals>(block + field * kLanes); }
         Reals set(size_t field, Reals value) const {
@@ -119,14 +147,20 @@ struct Loops {
     };
 
     // Returns the centre at the next level.
-    static Reals add_coefficient(const ChildBlock& children, const Level<Real>& next,
+    template <class Children>
+    static Reals add_coefficient(const Children& children, const Level<Real>& next,
                                  Reals coefficient) {
         const size_t first = kProjection + next.dimension, last = next.depth - 1;
         const Real* centre_weights = next.centre_weights;
         Reals centre = children.set(first + last, coefficient) * centre_weights[last];
-#pragma GCC unroll 2
-        for (size_t i = 0; i < last; ++i)
-            centre += children.set(first + i, children.of_parents(first + i)) * centre_weights[i];
+        auto inherited = [&](size_t i) {
+            return children.set(first + i, children.of_parents(first + i)) * centre_weights[i];
+        };
+        // Four at a time, so that the additions need not wait for each other.
+        size_t i = 0;
+        for (; i + 4 <= last; i += 4)
+            centre += (inherited(i) + inherited(i + 1)) + (inherited(i + 2) + inherited(i + 3));
+        for (; i < last; ++i) centre += inherited(i);
         return children.set(kCentre, centre);
     }
 
@@ -135,7 +169,8 @@ struct Loops {
     };
 
     // Returns the 1-norms that a further step of -trial and of +trial would give.
-    static Norms add_step(const ChildBlock& children, const Level<Real>& level,
+    template <class Children>
+    static Norms add_step(const Children& children, const Level<Real>& level,
                           const Level<Real>& next, Reals step, Reals trial) {
         const size_t dimension = level.dimension;
         const Real *direction = level.direction, *onward = next.direction;
@@ -151,8 +186,8 @@ struct Loops {
     }
 
     // Rule 4.
-    static Reals zero_if_outside(const ChildBlock& children, const Level<Real>& level,
-                                 Reals counts) {
+    template <class Children>
+    static Reals zero_if_outside(const Children& children, const Level<Real>& level, Reals counts) {
         for (size_t i = 0; i < level.fixed_count; ++i) {
             auto [coordinate, limit] = level.fixed[i];
             counts = magnitude(children.own(kProjection + coordinate)) <= limit ? counts : Reals{};
@@ -160,46 +195,68 @@ struct Loops {
         return counts;
     }
 
+    // Rule 2: how far it lets a child step against and along the next frame vector.
+    template <class Children>
+    static Norms room_in_cube(const Children& children, const Level<Real>& level,
+                              const Level<Real>& next, Reals step, Reals square) {
+        // It holds for any trial, and is tightest for the longest step that it allows. Were the
+        // cube's shadow a ball, this would be that step.
+        const Reals room =
+            (children.of_parents(kAhead) - step) * (children.of_parents(kBehind) + step);
+        const Reals trial = root(greater(lesser(room, all(level.dimension)), all(kLeastRoom)));
+        const Reals per_trial = 1 / trial, spare = next.hoelder - square;
+        const Norms norms = add_step(children, level, next, step, trial);
+        return {children.set(kBehind, (norms.behind + spare) * per_trial),
+                children.set(kAhead, (norms.ahead + spare) * per_trial)};
+    }
+
+    template <bool kInCube, class Children>
+    static void compute(const Children children, const Level<Real>& level, const Level<Real>& next,
+                        Reals coefficient, size_t count) {
+        const Reals step = (coefficient - children.of_parents(kCentre)) * level.length;
+        const Reals square = children.set(kSquare, children.of_parents(kSquare) + step * step);
+        // Rule 1.
+        Reals behind = root(greater(next.square - square, Reals{})), ahead = behind;
+        const Reals centre = add_coefficient(children, next, coefficient);
+        if constexpr (kInCube) {
+            const Norms room = room_in_cube(children, level, next, step, square);
+            behind = lesser(room.behind, behind);
+            ahead = lesser(room.ahead, ahead);
+        }
+        // Rule 3. At the origin, one side mirrors the other.
+        const Reals least = square > 0 ? all(next.least) : all(next.halved ? 0 : next.least);
+        const Real per_length = 1 / next.length;
+        const Reals first = rounded_up(greater(centre - behind * per_length, least));
+        const Reals last = rounded_down(lesser(centre + ahead * per_length, all(next.most)));
+        const Reals counts = lane_numbers() < Real(count) ? last - first + 1 : Reals{};
+        children.set(kChildren, zero_if_outside(children, level, counts));
+        children.set(kMiddle, rounded_down((first + last) / 2));
+    }
+
+    template <bool kInCube>
     static size_t expand(const Level<Real>& level, const Level<Real>& next,
                          Frontier<Real>& frontier, Real* block) {
         const size_t count = frontier.waiting < kLanes ? frontier.waiting : kLanes;
-        const ChildBlock children{frontier.blocks[0], frontier.blocks[1],
-                                  __builtin_convertvector(load<Reals>(frontier.parents), Integers),
-                                  block};
+        const Reals numbers = load<Reals>(frontier.parents);
         const Reals coefficient = load<Reals>(frontier.coefficients);
         store(frontier.parents, load<Reals>(frontier.parents + kLanes));
         store(frontier.coefficients, load<Reals>(frontier.coefficients + kLanes));
         frontier.waiting -= count;
 
-        const Reals step = (coefficient - children.of_parents(kCentre)) * level.length;
-        const Reals square = children.set(kSquare, children.of_parents(kSquare) + step * step);
-        // Rule 2 holds for any trial, and is tightest for the longest step that it allows. Were
-        // the cube's shadow a ball, this would be that step.
-        const Reals room =
-            (children.of_parents(kAhead) - step) * (children.of_parents(kBehind) + step);
-        const Reals trial = root(greater(lesser(room, all(level.dimension)), all(kLeastRoom)));
-        // Rule 1.
-        const Reals reach = root(greater(next.square - square, Reals{}));
-
-        const Reals centre = add_coefficient(children, next, coefficient);
-        const Norms norms = add_step(children, level, next, step, trial);
-        const Reals per_trial = 1 / trial, spare = next.hoelder - square;
-        const Reals behind = children.set(kBehind, (norms.behind + spare) * per_trial);
-        const Reals ahead = children.set(kAhead, (norms.ahead + spare) * per_trial);
-
-        // Rule 3. At the origin, one side mirrors the other.
-        const Reals least = square > 0 ? all(next.least) : all(next.halved ? 0 : next.least);
-        const Real per_length = 1 / next.length;
-        const Reals first = rounded_up(greater(centre - lesser(behind, reach) * per_length, least));
-        const Reals last =
-            rounded_down(lesser(centre + lesser(ahead, reach) * per_length, all(next.most)));
-        const Reals counts = lane_numbers() < Real(count) ? last - first + 1 : Reals{};
-        children.set(kChildren, zero_if_outside(children, level, counts));
-        children.set(kMiddle, rounded_down((first + last) / 2));
+        const Integers parents = __builtin_convertvector(numbers, Integers);
+        const Real *low = frontier.blocks[0], *high = frontier.blocks[1];
+        const uint32_t taken = (1u << count) - 1,
+                       in_low = at_most(numbers, all(kLanes - 1)) & taken;
+        if (in_low == 0 || in_low == taken || low == high)
+            compute<kInCube>(ChildBlock<true>{in_low ? low : high, nullptr, parents, block}, level,
+                             next, coefficient, count);
+        else
+            compute<kInCube>(ChildBlock<false>{low, high, parents, block}, level, next, coefficient,
+                             count);
         return count;
     }
 
-    static constexpr TreeLoops<Real> kTable = {kLanes, list_children, expand};
+    static constexpr TreeLoops<Real> kTable = {kLanes, list_children, expand<true>, expand<false>};
 };
 
 }  // namespace

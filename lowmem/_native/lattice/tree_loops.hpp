@@ -7,8 +7,6 @@
 
 namespace lowmem {
 
-constexpr size_t kWidestLanes = 16;
-
 template <class Real>
 struct FixedCoordinate {
     size_t coordinate;
@@ -51,12 +49,12 @@ static constexpr int64_t from_middle(int64_t child) {
 // The last two blocks of one depth, and those of their children that are listed but not yet made.
 template <class Real>
 struct Frontier {
-    Real* blocks[2];
+    Real* blocks[2];     // the same one twice, where memory is short
+    Real* parents;       // lane numbers, counted through both blocks
+    Real* coefficients;  // like the parents, with room for two vectors
     size_t newest;
     int64_t listed;  // so many children of each node of the newest block
     size_t waiting;
-    Real parents[2 * kWidestLanes];  // lane numbers, counted through both blocks
-    Real coefficients[2 * kWidestLanes];
 };
 
 template <class Real>
@@ -67,8 +65,11 @@ struct TreeLoops {
     bool (*list_children)(Frontier<Real>&);
     // Makes a block of waiting children, each with the range of its own children at `next`.
     // Returns how many it took.
-    size_t (*expand)(const Level<Real>& level, const Level<Real>& next, Frontier<Real>&,
-                     Real* block);
+    using Expand = size_t(const Level<Real>& level, const Level<Real>& next, Frontier<Real>&,
+                          Real* block);
+    Expand* expand_in_cube;
+    // The same by rules 1 and 3 alone, which needs no coordinates.
+    Expand* expand_in_ball;
 };
 
 }  // namespace lowmem

@@ -9,19 +9,20 @@ namespace lowmem {
 template <class Real>
 class TreeSample {
 public:
-    TreeSample(const Levels<Real>& tree, const Vector& squares, size_t population, Ticker& ticker)
+    TreeSample(const Levels<Real>& tree, size_t population, Ticker& ticker)
         : tree_(tree),
-          levels_(tree.bounded_by(squares)),
           population_(population),
           memory_(bytes(tree, population) / sizeof(Real)),
           parents_(nodes_from(0)),
           children_(nodes_from(numbers(tree, population))),
           picked_(nodes_from(2 * numbers(tree, population))),
-          frontier_{{picked_.data, picked_.data}},
+          frontier_(make_frontier(picked_.data, picked_.data, picked_.block(1), picked_.lanes)),
           ticker_(ticker) {}
 
     static size_t bytes(const Levels<Real>& tree, size_t population) {
-        return (2 * numbers(tree, population) + numbers(tree, 1)) * sizeof(Real);
+        return (2 * numbers(tree, population) + numbers(tree, 1) +
+                kListVectors * tree.loops.lanes) *
+               sizeof(Real);
     }
 
     Vector counts(uint64_t seed) {
@@ -75,12 +76,11 @@ private:
 
     void expand(size_t depth) {
         Real* block = children_.block(child_count_ / children_.lanes);
-        child_count_ += tree_.loops.expand(levels_[depth], levels_[depth + 1], frontier_, block);
+        child_count_ += tree_.expand(depth, frontier_, block);
         ticker_.add_work(0, 2 * children_.lanes * tree_.fields(depth));
     }
 
     const Levels<Real>& tree_;
-    const std::vector<Level<Real>> levels_;
     const size_t population_;
     Buffer<Real> memory_;
     Nodes<Real> parents_, children_, picked_;

@@ -1,5 +1,5 @@
-// The search of some units of a tree. Each depth keeps two blocks of nodes, and a new block is
-// worked off before the depth above goes on.
+// The search of some units of a tree. Each depth keeps one or two blocks of nodes, and a new block
+// is worked off before the depth above goes on.
 #pragma once
 
 #include "common/xxh3.hpp"
@@ -10,25 +10,27 @@ namespace lowmem {
 template <class Real>
 class TreeSearch {
 public:
-    TreeSearch(const Levels<Real>& tree, const Vector& squares, const std::vector<Split>& splits,
-               Units units, Ticker& ticker, const Tree::Emit& emit)
+    TreeSearch(const Levels<Real>& tree, Depths busy, const std::vector<Split>& splits, Units units,
+               Ticker& ticker, const Tree::Emit& emit)
         : tree_(tree),
-          levels_(tree.bounded_by(squares)),
-          memory_(numbers(tree)),
-          frontiers_(levels_.size()),
+          memory_(numbers(tree, busy)),
+          frontiers_(tree.rank + 2),
           splits_(splits),
           units_(units),
           ticker_(ticker),
           emit_(emit) {
+        const size_t lanes = tree.loops.lanes;
         Real* unused = memory_.begin();
-        for (size_t depth = 0; depth < frontiers_.size(); ++depth)
-            for (Real*& block : frontiers_[depth].blocks)
-                block = std::exchange(unused, unused + tree.fields(depth) * tree.loops.lanes);
+        auto take = [&](size_t vectors) { return std::exchange(unused, unused + vectors * lanes); };
+        for (size_t depth = 0; depth < frontiers_.size(); ++depth) {
+            Real* block = take(tree.fields(depth));
+            Real* other_block = is_busy(depth, busy) ? take(tree.fields(depth)) : block;
+            frontiers_[depth] = make_frontier(block, other_block, take(kListVectors), lanes);
+        }
     }
 
-    static size_t bytes(const Levels<Real>& tree) {
-        return numbers(tree) * sizeof(Real) +
-               (tree.rank + 2) * (sizeof(Frontier<Real>) + sizeof(Level<Real>));
+    static size_t bytes(const Levels<Real>& tree, Depths busy) {
+        return numbers(tree, busy) * sizeof(Real) + (tree.rank + 2) * sizeof(Frontier<Real>);
     }
 
     void run() {
@@ -39,8 +41,15 @@ public:
     }
 
 private:
-    static size_t numbers(const Levels<Real>& tree) {
-        return (tree.rank + 2) * (tree.fields(0) + tree.fields(tree.rank + 1)) * tree.loops.lanes;
+    static bool is_busy(size_t depth, Depths busy) {
+        return busy.first <= depth && depth < busy.second;
+    }
+
+    static size_t numbers(const Levels<Real>& tree, Depths busy) {
+        size_t vectors = 0;
+        for (size_t depth = 0; depth < tree.rank + 2; ++depth)
+            vectors += tree.fields(depth) * (is_busy(depth, busy) ? 2 : 1) + kListVectors;
+        return vectors * tree.loops.lanes;
     }
 
     // Makes one block of the children that wait at this depth, and works it off.
@@ -50,8 +59,7 @@ private:
         frontier.newest ^= 1;
         frontier.listed = 0;
         Nodes<Real> block{frontier.blocks[frontier.newest], loops.lanes, tree_.fields(depth + 1)};
-        size_t count =
-            loops.expand(levels_[depth], levels_[depth + 1], frontiers_[depth], block.data);
+        size_t count = tree_.expand(depth, frontiers_[depth], block.data);
         ticker_.add_work(count, 4 * block.fields);
         for (const Split& split : splits_)
             if (split.first == depth) drop_other_units(block, depth);
@@ -60,7 +68,8 @@ private:
         // The next block takes the older one's place, so that one's children cannot wait.
         bool older_waits = frontier.waiting > 0;
         for (; loops.list_children(frontier); older_waits = false) descend(depth + 1);
-        if (older_waits) descend(depth + 1);
+        const bool only_one = frontier.blocks[0] == frontier.blocks[1];
+        if (older_waits || (only_one && frontier.waiting)) descend(depth + 1);
     }
 
     // Rows are counted from the top of the tree.
@@ -71,9 +80,9 @@ private:
     void emit_leaves(const Nodes<Real>& block) const {
         for (size_t node = 0; node < block.lanes; ++node) {
             if (!block.children(node)) continue;
-            std::vector<int64_t> coefficients;
+            std::vector<int64_t> coefficients(tree_.rank);
             for (size_t row = 0; row < tree_.rank; ++row)
-                coefficients.push_back(coefficient(block, node, row));
+                coefficients[row] = coefficient(block, node, row);
             emit_(coefficients);
         }
     }
@@ -97,7 +106,6 @@ private:
     }
 
     const Levels<Real>& tree_;
-    const std::vector<Level<Real>> levels_;
     Buffer<Real> memory_;
     std::vector<Frontier<Real>> frontiers_;
     const std::vector<Split>& splits_;

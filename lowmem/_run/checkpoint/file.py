@@ -20,6 +20,7 @@ from lowmem._run.state import Position, State
 
 FORMAT = 1
 _OPENING = b'{"lowmem_checkpoint": '
+_ADDED_TO_QUESTION = {"targets": None, "closest": False}  # since 0.1.0
 _DIFFERENCES = {
     "question": "other values or another question",
     "count": "the same question, with another choice of --count",
@@ -114,6 +115,7 @@ class Checkpoint:
                 raise self._refusal("has a format that only a newer lowmem reads")
             if body.pop("checksum") != _checksum(body):
                 raise self._refusal("is damaged")
+            body["identity"]["question"] = _ADDED_TO_QUESTION | body["identity"]["question"]
             for key, difference in _DIFFERENCES.items():
                 if body["identity"][key] != self._identity[key]:
                     raise self._refusal(f"belongs to a run with {difference}")

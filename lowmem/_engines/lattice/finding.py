@@ -1,0 +1,63 @@
+"""Shares the time before a proof between trials and improving the proof's basis."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from lowmem._engines.base import MOST_SECONDS, Stage
+from lowmem._engines.lattice.coset import Coset
+from lowmem._engines.lattice.tuning import BasisTuner
+
+if TYPE_CHECKING:
+    from lowmem._engines.lattice.rounds import TrialRounds
+
+# Of the predicted proof. More finds solutions sooner, and delays a "none".
+_SHARE_FOR_TRIALS = 0.07
+# Before a shorter proof, loading and planning the trials would take more than that share.
+_LEAST_PROOF_SECONDS = 1.5
+# Once a hidden solution is this sure to have been found, a proof that is in reach pays better.
+_SURE = 0.99
+# A proof is in reach if it takes no more than this many times the time so far.
+_IN_REACH = 200
+# Of the trials' time. Only a better basis shows that a proof is near, and only one thread reduces.
+_SHARE_IN_REACH, _SHARE_OUT_OF_REACH = 1 / 2, 1 / 32
+# A step as short as this is always taken.
+_FREE_SECONDS = 0.06
+
+
+def stages_before_proof(
+    tuner: BasisTuner, rival_seconds: float = MOST_SECONDS, effort: float = MOST_SECONDS
+) -> Iterator[Stage]:
+    """For at most `effort` seconds. Afterwards the tuner's best basis is worth searching."""
+    yield from tuner.solutions_in_basis()
+    rounds: TrialRounds | None = None
+    may_find, first_reduction = not tuner.resources.proof_only, tuner.spent
+    while (reducing := tuner.spent - first_reduction) + (
+        finding := rounds.spent if rounds else 0
+    ) < effort:
+        proof_seconds = min(tuner.seconds, rival_seconds)
+        in_reach = proof_seconds < _IN_REACH * (finding + reducing)
+        finds = may_find and proof_seconds > _LEAST_PROOF_SECONDS
+        if rounds is not None:
+            rounds.next_seconds = min(
+                rounds.next_seconds, proof_seconds * _SHARE_FOR_TRIALS - finding
+            )
+            finds &= rounds.next_seconds > finding / 8 and not (in_reach and rounds.chance > _SURE)
+        allowed = finding * (_SHARE_IN_REACH if in_reach else _SHARE_OUT_OF_REACH) + _FREE_SECONDS
+        if (not finds or reducing + tuner.step_seconds <= allowed) and tuner.improve(rival_seconds):
+            yield from tuner.solutions_in_basis()
+        elif not finds or tuner.latest is None:
+            return
+        else:
+            rounds = rounds or _trial_rounds(tuner, tuner.latest)
+            if stage := rounds.next_round(tuner.latest):
+                # An estimate from a basis that is hardly reduced would only alarm.
+                yield replace(stage, predicted_seconds=proof_seconds if finding > 0.5 else 0)
+            may_find = stage is not None
+
+
+def _trial_rounds(tuner: BasisTuner, coset: Coset) -> "TrialRounds":
+    """Imported on use, since most runs are over before a first trial."""
+    from lowmem._engines.lattice.rounds import TrialRounds
+
+    return TrialRounds(tuner.problem, coset, tuner.resources)

@@ -1,0 +1,156 @@
+"""How hard to prune a trial: the bound on the squared length at each level.
+
+A solution is taken for a uniform point on its sphere, and the nodes for a volume over a lattice
+cell's. Neither can make an answer wrong, since a trial never says "none".
+
+Where solutions are dense, the top levels of a reduced basis are single items. With two digits each
+adds the same to every solution's length, so bounds cannot prune them. The model starts below these
+*fixed* levels, and a trial may keep only a random share of their nodes.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from operator import mul
+from typing import NamedTuple
+
+from lowmem._engines.lattice.reduction import nodes_in_ball
+from lowmem._native import _core
+
+Knots = tuple[float, ...]
+"""A curve, as shares of the greatest squared radius at evenly spaced depths."""
+
+# More knots save a few per cent of the nodes, and take longer to place.
+LINEAR: Knots = (0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0, 1.0)
+_STEPS = (0.08, 0.03, 0.012)
+_MOST_PASSES = 12
+FIRST_HALVED_DEPTH = 8
+"""With fewer nodes above it, halving would often leave none."""
+
+
+class Outcome(NamedTuple):
+    """Of one trial."""
+
+    nodes: float
+    leaves: float
+    chances: list[float]
+    """For each squared radius, that a given solution is kept."""
+    halvings: int
+    """How often the nodes of the fixed levels are halved at random."""
+
+
+def fixed_levels(frame: _core.Matrix, rank: int) -> int:
+    """As many as would make a cube point's length on the top half of the frame vary so little."""
+    top, dimension, alignment = rank // 2, frame.width, 0.0
+    for c in range(dimension):
+        column = frame.column(c)[:rank]
+        alignment += (math.hypot(*column[rank - top :]) / (math.hypot(*column) or 1)) ** 4
+
+    def with_fixed(count: int) -> float:
+        return count + (dimension - count) * ((top - count) / (rank - count)) ** 2
+
+    return next((count for count in range(top) if with_fixed(count) >= alignment), top)
+
+
+class PruningModel:
+    def __init__(
+        self,
+        lengths: list[float],
+        squared_radii: Sequence[float],
+        halved: bool,
+        fixed: int,
+        most_nodes: float,
+    ) -> None:
+        """The lengths are those of the Gram-Schmidt vectors, and the radii are above zero.
+
+        A tree of more than `most_nodes` is halved, as far as the `fixed` levels allow.
+        """
+        self._fixed, self._most_nodes = fixed, most_nodes
+        level_square = max(squared_radii) / len(lengths)
+        self._fixed_square = fixed * level_square
+        # Two children at the length 2, where each adds 1, and a few more that die soon after.
+        tops = math.prod(
+            4.2 * math.sqrt(level_square) / length for length in lengths[len(lengths) - fixed :]
+        )
+        self._most_halvings = max(int(math.log2(max(tops, 1))) - FIRST_HALVED_DEPTH, 0)
+        squared_radii = [radius * (1 - fixed / len(lengths)) for radius in squared_radii]
+        lengths = lengths[: len(lengths) - fixed]
+        self._rank, self._pairs = len(lengths), len(lengths) // 2
+        self._radius = max(squared_radii)
+        self._radii = [radius / self._radius for radius in squared_radii]
+        # An odd last level is left out of the integration, and with it its share of the radius.
+        self._paired_radii = [radius * 2 * self._pairs / self._rank for radius in self._radii]
+        nodes = [tops * count / (1 + halved) for count in nodes_in_ball(lengths, self._radius)]
+        self._odd_nodes, self._even_nodes, self._ball_leaves = nodes[::2], nodes[1::2], nodes[-1]
+        # Below what rounding to the nearest coefficient adds, most trees would die at the top.
+        rounding = list(accumulate(length**2 / 12 / self._radius for length in reversed(lengths)))
+        floors = [
+            min(floor, (pair + 1) / self._pairs) * (3 * pair < self._pairs)
+            for pair, floor in enumerate(rounding[1::2])
+        ]
+        self._floors = list(accumulate(floors, max))
+
+    def squares(self, knots: Knots) -> list[float]:
+        """For each level from the top."""
+        bounds = self._bounds(knots)
+        pairs = (
+            min(max(depth, 0) // 2, self._pairs - 1) for depth in range(-self._fixed, self._rank)
+        )
+        return [self._fixed_square + self._radius * bounds[pair] for pair in pairs]
+
+    def outcome(self, knots: Knots, whole: bool = False) -> Outcome:
+        bounds = self._bounds(knots)
+        shares, chances = _core.prune(bounds, self._paired_radii)
+        between = (math.sqrt(above * below) for above, below in pairwise([1.0, *shares]))
+        nodes = sum(map(mul, self._even_nodes, shares)) + sum(map(mul, self._odd_nodes, between))
+        if bounds[-1] < 1:
+            chances = [c * (r <= bounds[-1]) for c, r in zip(chances, self._radii, strict=True)]
+        leaves = self._ball_leaves * shares[-1]
+        if nodes <= self._most_nodes or not self._most_halvings:
+            return Outcome(nodes, leaves, chances, 0)
+        halvings = min(math.log2(nodes / self._most_nodes), self._most_halvings)
+        # A fraction of a halving keeps the optimiser's landscape smooth.
+        kept = 2 ** -(round(halvings) if whole else halvings)
+        return Outcome(nodes * kept, leaves * kept, [c * kept for c in chances], round(halvings))
+
+    def best_knots(self, start: Knots, worth: Callable[[Outcome], float]) -> tuple[Knots, float]:
+        """A local maximum of `worth`, and its value."""
+        knots, best = start, worth(self.outcome(start))
+        for step in _STEPS:
+            for _ in range(_MOST_PASSES):
+                before = best
+                for change in _changes(len(knots), step):
+                    while (
+                        value := worth(self.outcome(moved := _moved(knots, change)))
+                    ) > best * 1.002:
+                        knots, best = moved, value
+                if best <= before * 1.03:
+                    break
+        return knots, best
+
+    def _bounds(self, knots: Knots) -> list[float]:
+        bounds, spacing = [], (len(knots) - 1) / max(self._pairs - 1, 1)
+        for pair, floor in enumerate(self._floors):
+            below = min(int(pair * spacing), len(knots) - 2)
+            bound = knots[below] + (pair * spacing - below) * (knots[below + 1] - knots[below])
+            bounds.append(floor if bound < floor else 1.0 if bound > 0.999 else bound)
+        return bounds
+
+
+def _changes(count: int, step: float) -> Iterator[list[float]]:
+    """Factors for all knots, for all but the last few, and for each alone."""
+    spans = [
+        range(count),
+        range(count - 1),
+        range(count * 2 // 3),
+        *(range(k, k + 1) for k in range(count)),
+    ]
+    for span in spans:
+        for sign in (1, -1):
+            # An early knot is small, and needs a larger factor to matter.
+            yield [1 + sign * step * (k in span) * (2 - k / (count - 1)) for k in range(count)]
+
+
+def _moved(knots: Knots, factors: list[float]) -> Knots:
+    """Still rising. A knot may pass 1, so that the curve can reach it between two knots."""
+    return tuple(accumulate((min(k * f, 1.2) for k, f in zip(knots, factors, strict=True)), max))

@@ -1,0 +1,71 @@
+"""A system of equations, one a line: the coefficients, then the target."""
+
+import re
+from itertools import groupby
+from operator import attrgetter
+from typing import IO, NamedTuple
+
+from lowmem._io.report import Report
+from lowmem._io.source import encoding_of, lines_of, on_line
+from lowmem._model.amounts import MOST_VALUES, TOO_MANY_VALUES, Amount, parse_amount, quoted
+from lowmem._model.columns import MOST_SUMS
+from lowmem._model.errors import InputError
+
+
+class Equation(NamedTuple):
+    line: int
+    numbers: list[Amount]
+
+
+def equations_in(stream: IO[bytes], report: Report) -> list[Equation]:
+    equations, total = [], 0
+    for number, pieces in groupby(lines_of(stream, encoding_of(stream)), attrgetter("number")):
+        text = "".join(piece.text for piece in pieces).partition("#")[0].strip()
+        if text:
+            equations.append(Equation(number, [_number(word, number) for word in _words(text)]))
+            if (total := total + len(equations[-1].numbers)) > MOST_VALUES + MOST_SUMS + 2:
+                raise InputError(TOO_MANY_VALUES)
+    if not equations:
+        raise InputError("there are no equations")
+    equations = _without_shape(equations, report)
+    first = equations[0]
+    if len(first.numbers) < 2:
+        raise on_line(first.line, "an equation needs its coefficients and then its target")
+    for line, numbers in equations:
+        if len(numbers) != len(first.numbers):
+            raise on_line(
+                line, f"{len(numbers)} numbers, where line {first.line} has {len(first.numbers)}"
+            )
+    if len(equations) > MOST_SUMS:
+        raise InputError(f"more than the limit of {MOST_SUMS:,} equations")
+    return equations
+
+
+def _words(text: str) -> list[str]:
+    """Commas part numbers only where nothing else does, since they might mark decimals."""
+    words = re.split(r"\s*;\s*|\s*,\s+|\s+", text)
+    return words if len(words) > 1 else text.split(",")
+
+
+def _number(word: str, line: int) -> Amount:
+    try:
+        return parse_amount(word)
+    except InputError as error:
+        raise on_line(line, f"{quoted(word)} {error}") from None
+
+
+def _without_shape(equations: list[Equation], report: Report) -> list[Equation]:
+    first, *rest = equations
+    if len(first.numbers) != 2 or not rest:
+        return equations
+    shape = [len(rest), len(rest[0].numbers) - 1]
+    if first.numbers == shape:
+        report.note(f"line {first.line} gives the numbers of equations and of items")
+        return rest
+    if shape[1] == 1:
+        return equations
+    raise on_line(
+        first.line,
+        f"this promises {first.numbers[0]} equations in {first.numbers[1]} items, "
+        f"but {shape[0]} follow, and the first has {shape[1]} and a target",
+    )

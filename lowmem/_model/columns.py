@@ -1,0 +1,56 @@
+"""Several sums at once: rows of values as columns, and the columns packed into one sum."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set, Sized
+from itertools import chain, islice
+from typing import Any
+
+from lowmem._model.amounts import MOST_VALUES, Amounts, Number
+from lowmem._model.errors import InputError
+
+Values = Iterable[Number] | Iterable[Sequence[Number]]
+"""One value for each item, or one row of values, with a column for each sum."""
+
+MOST_SUMS = 1000
+
+
+def is_row(value: object) -> bool:
+    is_scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Sized) and isinstance(value, Iterable) and not is_scalar
+
+
+def columns_of(values: Any) -> list[Iterable[Number]]:
+    if isinstance(values, Amounts):
+        return [values, *values._other_sums]
+    if getattr(values, "ndim", 1) == 2 and hasattr(values, "columns"):
+        # Iterating over a data frame would give its headings.
+        return [values[heading] for heading in values.columns] or [()]
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        return [values]
+    if isinstance(values, Sized):
+        first = list(islice(values, 1))
+    else:
+        first = list(islice(rest := iter(values), 1))
+        values = chain(first, rest)
+    if not (first and is_row(first[0])):
+        return [values]
+    rows, width = list(islice(values, MOST_VALUES + 1)), len(first[0])
+    if not 0 < width <= MOST_SUMS:
+        raise InputError(f"a row must hold from 1 to {MOST_SUMS:,} values, one for each sum")
+    for number, row in enumerate(rows):
+        if not is_row(row) or isinstance(row, Mapping | Set):
+            raise InputError(f"row {number} is not a sequence of values")
+        if len(row) != width:
+            raise InputError(f"row {number} has {len(row)} values, and row 0 has {width}")
+    return list(zip(*rows, strict=True))
+
+
+def packed(
+    columns: Sequence[Sequence[int]], targets: Sequence[int]
+) -> tuple[Sequence[int], int, tuple[int, ...]]:
+    """The values, the target and the radices, which are so large that no sum carries over."""
+    values, target, radices = columns[-1], targets[-1], []
+    for column, own in zip(columns[-2::-1], targets[-2::-1], strict=True):
+        radices.append(radix := 2 * (sum(map(abs, column)) + abs(own)) + 1)
+        values = tuple(high * radix + low for high, low in zip(values, column, strict=True))
+        target = target * radix + own
+    return values, target, tuple(reversed(radices))

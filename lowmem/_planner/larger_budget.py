@@ -1,0 +1,70 @@
+"""Whether more memory would make a long search much faster, and how much it would take."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from lowmem._engines import registry
+from lowmem._engines.base import Resources
+from lowmem._engines.lattice import method as lattice
+from lowmem._model.errors import InputError
+from lowmem._model.problem import Problem
+from lowmem._model.quantities import format_duration, format_size
+from lowmem._planner.proofs import cheapest_direct
+
+LONG_SECONDS = 60
+_SPEED_UP = 10
+_MOST_MEMORY = 1 << 30
+# A year or a century makes no odds to the user.
+_MOST_SECONDS = 1e9
+
+
+class LargerBudget(NamedTuple):
+    memory: int
+    seconds: float
+
+    def __str__(self) -> str:
+        size = format_size(self.memory).replace(" ", "").removesuffix("iB")
+        return f"with --memory {size} it would take about {format_duration(self.seconds)}"
+
+
+def larger_budget(
+    problem: Problem,
+    method: str,
+    resources: Resources,
+    seconds: float,
+    lattice_seconds: Callable[[Problem, Resources], float],
+) -> LargerBudget | None:
+    """The least budget that comes within a factor of 2 of what any budget gains."""
+    if seconds <= LONG_SECONDS or resources.beta is not None or len(problem) > lattice.MOST_VALUES:
+        return None
+    options = []
+    if method in ("auto", "lattice"):
+        from lowmem._engines.lattice.reduction import reduction_bytes
+
+        if (needed := reduction_bytes(problem.tightened)) > resources.memory:
+            memory = _round_size(needed)
+            options.append(
+                LargerBudget(memory, lattice_seconds(problem, replace(resources, memory=memory)))
+            )
+    memory = _round_size(4 * resources.memory)
+    while memory <= _MOST_MEMORY and method != "lattice":
+        larger = replace(resources, memory=memory)
+        with suppress(InputError):
+            stage = (
+                cheapest_direct(problem, larger)
+                if method == "auto"
+                else registry.selectable()[method].load().proof(problem, larger)
+            )
+            options.append(LargerBudget(memory, larger.stage_seconds(stage)))
+        memory *= 4
+    fastest = min((option.seconds for option in options), default=seconds)
+    enough = min(2 * fastest, seconds / _SPEED_UP, _MOST_SECONDS)
+    return min((option for option in options if option.seconds <= enough), default=None)
+
+
+def _round_size(size: int) -> int:
+    """Upwards, to a power of two times 1 or 1.5."""
+    step = 1 << max(size.bit_length() - 2, 10)
+    return -(-size // step) * step
