@@ -10,7 +10,14 @@ from matplotlib.figure import Figure
 import lowmem
 from experiments.common import IMAGES, print_header, print_row, run_lowmem
 from lowmem._api.generate import random_values
-from lowmem._api.sweep.rows import fitted_exponents
+from lowmem._api.sweep.rows import (
+    by_method,
+    fitted_exponents,
+    in_dissection_range,
+    memory_exponent,
+    whole_passes,
+)
+from lowmem._model.quantities import parse_size
 
 # For each method, the sizes to run and the paper's base for its work.
 SCALING: dict[str, tuple[range, float | None]] = {
@@ -25,11 +32,25 @@ SCALING: dict[str, tuple[range, float | None]] = {
 def tradeoff() -> None:
     print_header("Exponents of 3 for each guessed item", "values", "beta", "work", "table entries")
     for count, betas in ((24, "0:0.625:0.125"), (30, "0:0.4:1/15")):
-        with tempfile.TemporaryDirectory() as folder:
-            rows = lowmem.sweep(random_values(count, 70), beta=betas, threads=1, out=folder)
-            shutil.copy(f"{folder}/sweep.png", IMAGES / "tradeoff.png")
+        rows = lowmem.sweep(random_values(count, 70), beta=betas, threads=1)
         print_row(count, betas, *(fitted_exponents(rows) or ()))
     print_row("paper", "", 0.5, -0.25)
+
+
+def budgets() -> None:
+    methods = "stream", "dissection", "lattice"
+    sizes = [f"{kib}K" for kib in (48, 64, 90, 128, 192, 256, 384, 512, 1024, 4096)]
+    with tempfile.TemporaryDirectory() as folder:
+        rows = lowmem.sweep(
+            random_values(36), methods=methods, memory=sizes, threads=1, time_limit=30, out=folder
+        )
+        shutil.copy(f"{folder}/sweep.png", IMAGES / "tradeoff.png")
+    print_header("Seconds for 36 values", "budget", *methods)
+    cells = {(row.method, row.budget_bytes): "> 30" if row.cut_off else row.seconds for row in rows}
+    for size in sizes:
+        print_row(size, *(cells.get((method, parse_size(size)), "-") for method in methods))
+    whole = by_method(whole_passes(rows, counted=False))["dissection"]
+    print("\nExponent of dissection's work:", memory_exponent(in_dissection_range(whole, 36)))
 
 
 def scaling() -> None:
@@ -83,5 +104,6 @@ def polynomial_space() -> None:
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
     tradeoff()
+    budgets()
     scaling()
     polynomial_space()

@@ -47,13 +47,15 @@ def in_python(name: str, values: list[int], limit: float) -> tuple[Measured, Ans
     return run, text if text.isalpha() else list(map(int, text.split()))
 
 
-def solvediophant(binary: str, values: list[int], limit: float) -> tuple[Measured, Answer]:
+def solvediophant(
+    binary: str, values: list[int], limit: float, flags: tuple[str, ...] = ("-bkz", "-beta20")
+) -> tuple[Measured, Answer]:
     """Its digits run from 0 to 2. All ones is always a solution, so it stops at the second."""
     count = len(values)
     text = (
         f"1 {count} 1\n{' '.join(map(str, values))} {sum(values)}\nBOUNDS {count}\n{'2 ' * count}\n"
     )
-    run = measure([binary, "-bkz", "-beta20", "-t2", "FILE"], text, limit)
+    run = measure([binary, *flags, "-t2", "FILE"], text, limit)
     rows = ([int(word) - 1 for word in line.split()] for line in run.output.splitlines())
     found = [row for row in rows if len(row) == count and any(row)]
     return run, found[0] if found else "none" if run.output.strip() else "unable"

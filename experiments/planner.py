@@ -7,7 +7,7 @@ from statistics import median
 from experiments.common import print_header, print_row, run_lowmem
 from lowmem._api.generate import conway_guy, planted_values, random_values
 
-NAMED = ("stream", "lattice", "representation", "heap", "polyspace")
+NAMED = ("stream", "dissection", "lattice", "representation", "heap", "polyspace")
 FAMILIES: dict[str, Callable[[int], list[int]]] = {
     "random 16, 30 bits": lambda seed: random_values(16, 30, seed),
     "random 30, 50 bits": lambda seed: random_values(30, 50, seed),
@@ -64,6 +64,11 @@ def predictions() -> None:
         ("stream", 32, 60, "--memory=128K"),
         ("stream", 16, 60, "--beta=1"),
         ("stream", 34, 70, f"--modulus={2**70}"),
+        ("dissection", 32, 60, "--memory=32K"),
+        ("dissection", 35, 66, "--memory=64K"),
+        ("dissection", 37, 66, "--memory=256K"),
+        ("dissection", 36, 66, "--memory=4M"),
+        ("lattice", 48, 80, "--memory=192K"),
         ("lattice", 40, 66),
         ("lattice", 51, 84),
         ("lattice", 64, 150),

@@ -20,6 +20,7 @@ from lowmem._planner import auto, proofs
 from lowmem._planner.estimates import last_difference
 from lowmem._planner.larger_budget import larger_budget
 from lowmem._run.settings import planning_resources, settings_from
+from lowmem._run.usage import idle_monitor
 
 _START_SECONDS = 0.015  # what any run takes to check its values and start a thread
 
@@ -120,6 +121,7 @@ def plan_for(question: Question, values: Values, other: Values | None, options: 
 
 
 def _lattice_seconds(problem: Problem, resources: Resources) -> float:
+    resources = replace(resources, monitor=idle_monitor(resources.memory))
     return _forecast(registry.selectable()["lattice"], problem, resources).seconds or MOST_SECONDS
 
 

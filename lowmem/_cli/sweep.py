@@ -55,8 +55,8 @@ def run(arguments: Namespace) -> int:
         if method == "dissection":
             if exponent := memory_exponent(in_dissection_range(whole, len(readings[0]))):
                 print(
-                    f"With up to 3^(n/4) table entries, the work of dissection follows "
-                    f"memory^{exponent:.2f} (theory: -0.67)."
+                    f"With S table entries, up to 3^(n/4), the work of dissection follows "
+                    f"S^{exponent:.2f} (theory: -0.67)."
                 )
         elif exponents := fitted_exponents(whole):
             work, entries = exponents

@@ -6,10 +6,13 @@ from lowmem._model.errors import InputError
 from lowmem._native._core import usable_kernels
 
 
-def kernel_name() -> str:
-    """The fastest kernel that this CPU runs, unless LOWMEM_KERNEL names another."""
+def kernel_name(unless_named: str = "") -> str:
+    """The fastest kernel that this CPU runs, unless LOWMEM_KERNEL names another.
+
+    The kernel `unless_named` is passed over, but for that variable.
+    """
     usable = usable_kernels()
-    wanted = os.environ.get("LOWMEM_KERNEL") or usable[0]
+    wanted = os.environ.get("LOWMEM_KERNEL") or next(k for k in usable if k != unless_named)
     if wanted not in usable:
         raise InputError(f"LOWMEM_KERNEL is {wanted!r}, but this CPU runs: {', '.join(usable)}")
     return wanted

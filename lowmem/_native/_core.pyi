@@ -7,7 +7,6 @@ _Tick = Callable[[int], None]
 FRACTION_BITS: int
 
 def usable_kernels() -> list[str]: ...
-def return_free_memory() -> None: ...
 
 class Ring:
     def __init__(

@@ -1,5 +1,4 @@
 #include "common/bindings.hpp"
-#include "common/buffer.hpp"
 #include "common/dispatch.hpp"
 
 using namespace lowmem;
@@ -12,7 +11,6 @@ NB_MODULE(_core, module) {
         for (const Kernel& kernel : usable_kernels()) names.push_back(kernel.name);
         return names;
     });
-    module.def("return_free_memory", return_free_memory);
     bind_four_sum(module);
     bind_dissection(module);
     bind_polyspace(module);

@@ -41,9 +41,9 @@ def larger_budget(
         return None
     options = []
     if method in ("auto", "lattice"):
-        from lowmem._engines.lattice.reduction import reduction_bytes
+        from lowmem._engines.lattice.tuning import least_budget
 
-        if (needed := reduction_bytes(problem.tightened)) > resources.memory:
+        if (needed := least_budget(problem)) > resources.memory:
             memory = _round_size(needed)
             options.append(
                 LargerBudget(memory, lattice_seconds(problem, replace(resources, memory=memory)))

@@ -15,7 +15,7 @@ from lowmem._model.quantities import parse_duration, parse_size
 from lowmem._model.record import record
 from lowmem._model.result import Progress
 from lowmem._run import machine
-from lowmem._run.usage import Allocation, UsageTracker
+from lowmem._run.usage import idle_monitor
 
 MOST_THREADS = 1024
 
@@ -70,13 +70,13 @@ def settings_from(options: Options) -> Settings:
 
 
 def planning_resources(settings: Settings) -> Resources:
-    """With the machine's defaults filled in, and a monitor that never stops anything."""
+    """With the machine's defaults filled in."""
     memory = settings.memory or machine.default_memory()
     return Resources(
         memory=memory,
         threads=settings.threads or machine.default_threads(),
         seed=settings.seed,
-        monitor=Allocation(UsageTracker(memory), lambda: None),
+        monitor=idle_monitor(memory),
         beta=settings.beta,
         memory_given=settings.memory is not None,
         miss_probability=settings.miss_probability,

@@ -49,3 +49,8 @@ class Allocation:
 
     def __exit__(self, *_: object) -> None:
         self.release()
+
+
+def idle_monitor(budget: int) -> Allocation:
+    """One that keeps to the budget, and never stops anything."""
+    return Allocation(UsageTracker(budget), lambda: None)

@@ -63,8 +63,8 @@ def in_dissection_range(whole: Sequence[SweepRow], count: int) -> list[SweepRow]
 
 
 def memory_exponent(whole: Sequence[SweepRow]) -> float | None:
-    """The power of the peak memory that the work follows."""
-    sizes = [math.log(row.peak_bytes) for row in whole]
+    """The power of the table entries, which are the theory's S, that the work follows."""
+    sizes = [math.log(row.table_entries) for row in whole]
     if len(set(sizes)) < 2:
         return None
     return _slope(sizes, [math.log(row.work) for row in whole])

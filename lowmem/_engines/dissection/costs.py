@@ -9,13 +9,18 @@ from lowmem._engines.guessing import combinations
 from lowmem._model.problem import Problem
 from lowmem._native import kernel_name
 
-# Nanoseconds for the AVX2 kernel, fitted to runs of random shapes on the machine of
-# docs/performance.md. They decide which shape is taken, and when `auto` prefers another engine.
+# The cost of each step, fitted to runs of random shapes. They decide which shape is taken. Times
+# the slowdown they are nanoseconds on the machine of docs/performance.md.
 _SLICE, _OUTER_ROW, _COLUMN, _ROW, _SUM, _CHUNK = 70.0, 4.0, 1.4, 3.3, 0.95, 70.0
 _MISPREDICTION, _UNCACHED_SUM, _SURVIVOR, _RECOVERY = 7.7, 1.2, 8.0, 2.1
 _GUESS, _ENTRY, _MOVE = 40_000.0, 60.0, 6000.0
-_SLOWDOWN = {"avx512": 1.0, "avx2": 1.0, "portable": 2.5}
+_SLOWDOWN = {"avx512": 2.6, "avx2": 2.1, "portable": 7.0}
 _CACHED_WORDS = 90_000
+
+
+def dissection_kernel() -> str:
+    """Runs are too short for AVX-512 to make up for the lower clock: it is a fifth slower."""
+    return kernel_name(unless_named="avx512")
 
 
 def cost_of(problem: Problem, shape: Shape) -> Cost:
@@ -23,7 +28,7 @@ def cost_of(problem: Problem, shape: Shape) -> Cost:
     guesses = combinations(problem.digits[shape.tabled : shape.tabled + 700])
     seconds = capped(guesses) * seconds_a_guess(sizes, shape, problem.mirrored)
     return Cost(
-        seconds=capped(seconds * _SLOWDOWN[kernel_name()]),
+        seconds=capped(seconds * _SLOWDOWN[dissection_kernel()]),
         shared_bytes=table_bytes(sizes, shape),
         thread_bytes=buffer_bytes(shape) + 4 * shape.filter_words,
         setup_seconds=(sum(sizes) * _ENTRY + 2 * shape.tabled * _MOVE) * 1e-9,

@@ -18,6 +18,8 @@ _LEAST_CHUNK = 32
 _SMALLEST = Shape((0,) * 8, 1, 1, 16, _LEAST_CHUNK, _LEAST_CHUNK, 12)
 # More starting points escape more local optima, and take a few milliseconds each.
 _STARTS = 3
+# Improving a shape would take longer than this search.
+_QUICK_SECONDS = 0.01
 _MODULI_TRIED = 40
 
 
@@ -47,8 +49,11 @@ def fastest_shape(problem: Problem, resources: Resources) -> Shape:
         fitter = _Fitter(problem, resources.memory, threads)
         for start in sorted(fitter.starts(), key=fitter.log_seconds)[:_STARTS]:
             resources.monitor.tick()
-            if shape := fitter.spread_shape(fitter.descend(start)):
+            is_quick = fitter.log_seconds(start) < math.log(_QUICK_SECONDS)
+            if shape := fitter.spread_shape(start if is_quick else fitter.descend(start)):
                 shapes.append(shape)
+                if is_quick:
+                    break
 
     def rank(shape: Shape) -> tuple[float, int]:
         return resources.seconds(costs.cost_of(problem, shape)), -shape.tabled
@@ -116,7 +121,9 @@ class _Fitter:
                 sizes = [self._radix**length for length in shape.lengths]
                 seconds = costs.seconds_a_guess(sizes, shape, self._problem.mirrored)
                 guessed = len(self._problem) - shape.tabled
-                self._known[choice] = math.log(seconds + 1e-7 * sum(sizes), self._radix) + guessed
+                self._known[choice] = math.log(seconds + 1e-7 * sum(sizes)) + guessed * math.log(
+                    self._radix
+                )
         return self._known[choice]
 
     def spread_shape(self, choice: _Choice) -> Shape | None:

@@ -12,14 +12,14 @@ from typing import Any, ClassVar, Self
 
 from lowmem._engines import stream
 from lowmem._engines.base import Cost, Engine, Method, Monitor, Propose, Resources, Search, Stage
-from lowmem._engines.dissection.costs import cost_of
+from lowmem._engines.dissection.costs import cost_of, dissection_kernel
 from lowmem._engines.dissection.fitting import fastest_shape
 from lowmem._engines.dissection.shape import Shape
 from lowmem._engines.four_sum.fingerprints import Fingerprinter
 from lowmem._engines.guessing import combinations, nth_combination
 from lowmem._model.problem import Problem, Vector, leading_positive
 from lowmem._model.record import record
-from lowmem._native import _core, kernel_name
+from lowmem._native import _core
 
 
 @record
@@ -79,7 +79,7 @@ class Dissection(Engine):
         return leading_positive(vector) if self.keyed.mirrored and residue else vector
 
     def prepare(self, monitor: Monitor) -> Search:
-        problem, shape, kernel = self.keyed, self.shape, kernel_name()
+        problem, shape, kernel = self.keyed, self.shape, dissection_kernel()
         prints = Fingerprinter(problem, shape.classes, 1, 1, self.seed)
         blocks, tables = shape.blocks, []
         for number, (outer, inner) in enumerate(zip(blocks[::2], blocks[1::2], strict=True)):

@@ -50,7 +50,7 @@ class _LatticeMethod(Method):
             raise UnsupportedError("rounding cannot be bounded here, so stream would run")
         while tuner.spent < _PREDICTION_SECONDS and tuner.improve():
             pass
-        search = Prediction.of(Stage(tuner.best), resources)
+        search = Prediction.of(Stage(tuner.best), tuner.resources)
         return Prediction(search.seconds + tuner.spent, max(search.peak_bytes, tuner.peak_bytes))
 
     def resumable_engines(self) -> list[type[Engine]]:

@@ -9,6 +9,7 @@ adds the same to every solution's length, so bounds cannot prune them. The model
 """
 
 import math
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from operator import mul
@@ -17,13 +18,18 @@ from typing import NamedTuple
 from lowmem._engines.lattice.reduction import nodes_in_ball
 from lowmem._native import _core
 
-Knots = tuple[float, ...]
+Knots = Sequence[float]
 """A curve, as shares of the greatest squared radius at evenly spaced depths."""
 
 # More knots save a few per cent of the nodes, and take longer to place.
 LINEAR: Knots = (0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0, 1.0)
 _STEPS = (0.08, 0.03, 0.012)
 _MOST_PASSES = 12
+# Some alignment is spread thinly over many levels. Counting more levels as fixed wastes nodes;
+# fewer, and trees die at the top.
+_TRULY_FIXED = 0.87
+# Fixed levels still vary a little, so their bounds run this many levels ahead.
+_SPARE_LEVELS = 3
 FIRST_HALVED_DEPTH = 8
 """With fewer nodes above it, halving would often leave none."""
 
@@ -49,7 +55,7 @@ def fixed_levels(frame: _core.Matrix, rank: int) -> int:
     def with_fixed(count: int) -> float:
         return count + (dimension - count) * ((top - count) / (rank - count)) ** 2
 
-    return next((count for count in range(top) if with_fixed(count) >= alignment), top)
+    return int(_TRULY_FIXED * next((c for c in range(top) if with_fixed(c) >= alignment), top))
 
 
 class PruningModel:
@@ -66,8 +72,7 @@ class PruningModel:
         A tree of more than `most_nodes` is halved, as far as the `fixed` levels allow.
         """
         self._fixed, self._most_nodes = fixed, most_nodes
-        level_square = max(squared_radii) / len(lengths)
-        self._fixed_square = fixed * level_square
+        self._level_square = level_square = max(squared_radii) / len(lengths)
         # Two children at the length 2, where each adds 1, and a few more that die soon after.
         tops = math.prod(
             4.2 * math.sqrt(level_square) / length for length in lengths[len(lengths) - fixed :]
@@ -77,10 +82,10 @@ class PruningModel:
         lengths = lengths[: len(lengths) - fixed]
         self._rank, self._pairs = len(lengths), len(lengths) // 2
         self._radius = max(squared_radii)
-        self._radii = [radius / self._radius for radius in squared_radii]
+        self._radii = array("d", (radius / self._radius for radius in squared_radii))
         # An odd last level is left out of the integration, and with it its share of the radius.
-        self._paired_radii = [radius * 2 * self._pairs / self._rank for radius in self._radii]
-        nodes = [tops * count / (1 + halved) for count in nodes_in_ball(lengths, self._radius)]
+        self._paired_radii = array("d", (r * 2 * self._pairs / self._rank for r in self._radii))
+        nodes = array("d", (tops * n / (1 + halved) for n in nodes_in_ball(lengths, self._radius)))
         self._odd_nodes, self._even_nodes, self._ball_leaves = nodes[::2], nodes[1::2], nodes[-1]
         # Below what rounding to the nearest coefficient adds, most trees would die at the top.
         rounding = list(accumulate(length**2 / 12 / self._radius for length in reversed(lengths)))
@@ -88,15 +93,18 @@ class PruningModel:
             min(floor, (pair + 1) / self._pairs) * (3 * pair < self._pairs)
             for pair, floor in enumerate(rounding[1::2])
         ]
-        self._floors = list(accumulate(floors, max))
+        self._floors = array("d", accumulate(floors, max))
 
     def squares(self, knots: Knots) -> list[float]:
         """For each level from the top."""
         bounds = self._bounds(knots)
-        pairs = (
-            min(max(depth, 0) // 2, self._pairs - 1) for depth in range(-self._fixed, self._rank)
-        )
-        return [self._fixed_square + self._radius * bounds[pair] for pair in pairs]
+        free = [
+            self._radius * bounds[min(depth // 2, self._pairs - 1)] for depth in range(self._rank)
+        ]
+        fixed = (min(depth + _SPARE_LEVELS, self._fixed) for depth in range(1, self._fixed + 1))
+        return [count * self._level_square + free[0] for count in fixed] + [
+            self._fixed * self._level_square + square for square in free
+        ]
 
     def outcome(self, knots: Knots, whole: bool = False) -> Outcome:
         bounds = self._bounds(knots)
@@ -153,4 +161,4 @@ def _changes(count: int, step: float) -> Iterator[list[float]]:
 
 def _moved(knots: Knots, factors: list[float]) -> Knots:
     """Still rising. A knot may pass 1, so that the curve can reach it between two knots."""
-    return tuple(accumulate((min(k * f, 1.2) for k, f in zip(knots, factors, strict=True)), max))
+    return list(accumulate((min(k * f, 1.2) for k, f in zip(knots, factors, strict=True)), max))

@@ -32,10 +32,9 @@ from lowmem._engines.lattice.geometry import Geometry
 from lowmem._engines.lattice.reduction import predicted_nodes, reduction_bytes
 from lowmem._model.problem import Problem, leading_positive
 from lowmem._model.record import record
-from lowmem._native import _core
 
 # Nanoseconds for a node, and for each of its coordinates, in single precision.
-_NODE_COST = {"avx512": (9.0, 0.32), "avx2": (14.0, 0.65), "portable": (20.0, 2.0)}
+_NODE_COST = {"avx512": (12.0, 0.4), "avx2": (16.0, 0.65), "portable": (20.0, 2.0)}
 # With one block at each depth, lanes stay empty and a search takes this much longer.
 _ONE_BLOCK_SLOWDOWN = 0.4
 # On reduced bases of random values: how the logarithm of the Gram-Schmidt lengths falls with each
@@ -100,7 +99,6 @@ class Lattice(Engine):
         tree, _ = exhaustive_tree(geometry, halved, blocks.kernel_for(self.batch))
         hold_briefly(monitor, geometry.bytes + tree.bytes)
         del geometry
-        _core.return_free_memory()
         monitor.hold(coset.bytes + tree.bytes, coset.rank * coset.dimension)
         splits = [(coset.rank - level, shares) for level, shares in self.splits]
 

@@ -25,6 +25,7 @@ from lowmem._engines.base import (
 from lowmem._engines.lattice import blocks
 from lowmem._engines.lattice.coset import Coset, vector_at
 from lowmem._engines.lattice.enumeration import Level
+from lowmem._engines.lattice.matrices import scratch_bytes
 from lowmem._engines.lattice.pruning import FIRST_HALVED_DEPTH
 from lowmem._engines.lattice.search import is_halved
 from lowmem._model.record import record
@@ -172,7 +173,7 @@ class Trials(Engine):
 
 def shared_bytes(coset: Coset) -> int:
     """The coset, its rows in doubles, and the best basis for the proof, which waits meanwhile."""
-    return (3 if coset.reach else 2) * coset.bytes + 256
+    return (3 if coset.reach else 2) * coset.bytes + 2 * scratch_bytes(coset.dimension)
 
 
 def searching_bytes(rank: int, dimension: int) -> int:

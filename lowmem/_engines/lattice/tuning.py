@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from operator import add
 
 from lowmem._engines.base import MOST_SECONDS, Resources, Stage, hold_briefly, holding
@@ -29,17 +30,29 @@ _NODES_A_UNIT = 2**19
 _NODES_A_SHARE = 128
 # Of one split. With more, each unit would discard most of a wide level.
 _MOST_SHARES = 256
+# Python's pools and each thread's heap keep freed objects resident. Half of any budget beyond the
+# first figure is left for that, up to the second.
+_UNRESERVED, _MOST_RESERVE = 192 << 10, 160 << 10
+
+
+def least_budget(problem: Problem) -> int:
+    needed = reduction_bytes(problem.tightened)
+    return needed + min(max(needed - _UNRESERVED, 0), _MOST_RESERVE)
 
 
 class BasisTuner:
     """Improves a basis step by step, and keeps the one with the smallest sampled tree."""
 
     def __init__(self, problem: Problem, resources: Resources) -> None:
-        self.problem, self.resources = problem, resources
+        if (needed := least_budget(problem)) > resources.memory:
+            raise resources.too_small("the method lattice", needed)
+        reserve = min(max(resources.memory - _UNRESERVED, 0) // 2, _MOST_RESERVE)
+        self.problem, self.resources = (
+            problem,
+            replace(resources, memory=resources.memory - reserve),
+        )
         self.peak_bytes = reduction_bytes(problem.tightened)
-        if self.peak_bytes > resources.memory:
-            raise resources.too_small("the method lattice", self.peak_bytes)
-        self.spent = 1e-5 * len(problem) ** 2
+        self.spent = 2e-5 * len(problem) ** 2
         self.best: Lattice | ByReduction = ByReduction(problem)
         self.latest: Coset | None = None
         self._steps, self._last_step = 0, 0.0
@@ -61,7 +74,7 @@ class BasisTuner:
     @property
     def _overhead(self) -> float:
         """To measure and sample a basis."""
-        return 6e-6 * len(self.problem) ** 2
+        return 9e-6 * len(self.problem) ** 2
 
     @property
     def _tour_seconds(self) -> float:

@@ -11,9 +11,6 @@ constexpr size_t kLanes = sizeof(Doubles) / sizeof(double);
 
 // Closer to 1/2 gives shorter rows, but rounding could make a reduction cycle.
 constexpr double kSizeReduced = 0.51;
-// LLL's test needs only the neighbouring entry reduced. Letting a row grow further before all its
-// entries are saves row operations, and costs digits.
-constexpr double kMostGrowth = 0x1p16;
 // Below this, every factor is an exact integer.
 constexpr double kLargestFactor = 0x1p51;
 
@@ -39,7 +36,7 @@ void add_row(Basis& basis, size_t to, double factor, size_t from) {
         basis.failed |= !(bound() < kLargestFactor);
     }
     target.largest_factor = bound();
-    target.growth += magnitude * source.growth;
+    target.is_reduced = false;
     add_multiple(target.along, factor, source.along, from + 1);
     add_multiple(target.factors, factor, source.factors, basis.rank);
     basis.effort += 20 + (basis.rank + from) / 4;
@@ -71,14 +68,15 @@ void reduce_by(Basis& basis, size_t row, size_t other) {
 
 void size_reduce(Basis& basis, size_t row) {
     for (size_t other = row; other-- > 0;) reduce_by(basis, row, other);
-    basis.rows[row].growth = 1;
-    basis.effort += 3 * row;
+    basis.rows[row].is_reduced = true;
+    basis.effort += 2 * row;
 }
 
 size_t lll(Basis& basis, size_t row, size_t end, size_t steps) {
     for (row += row == 0; row < end && steps > 0; --steps) {
         reduce_by(basis, row, row - 1);
-        if (basis.rows[row].growth > kMostGrowth) size_reduce(basis, row);
+        // A rotation leaves a row's entries small enough, but an addition may not.
+        if (!basis.rows[row].is_reduced) size_reduce(basis, row);
         const double *own = basis.rows[row].along + row - 1,
                      above = basis.rows[row - 1].along[row - 1];
         if (own[0] * own[0] + own[1] * own[1] >= kLovasz * above * above) {

@@ -14,7 +14,7 @@ struct BasisRow {
     double* along;    // its coordinates along the Gram-Schmidt directions, so lower triangular
     double* factors;  // the multiples of the original rows that make it up
     double largest_factor;  // no less than any of their magnitudes
-    double growth;          // roughly, by what factor it has grown since it was last size-reduced
+    bool is_reduced;        // whether no row has been added to it since it was size-reduced
 };
 
 struct Basis {

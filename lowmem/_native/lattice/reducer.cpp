@@ -27,7 +27,7 @@ Reducer::Reducer(const Matrix& rows, const BasisLoops& loops, Ticker& ticker)
     const size_t size = rows.width, stride = padded(size), rank = basis_.rank;
     for (size_t i = 0; i <= rank; ++i) {
         BasisRow& row =
-            rows_[i] = {&numbers_[2 * i * stride], &numbers_[(2 * i + 1) * stride], 1, 1};
+            rows_[i] = {&numbers_[2 * i * stride], &numbers_[(2 * i + 1) * stride], 1, false};
         double* residue = row.factors;
         std::copy_n(rows[i], size, residue);
         for (size_t j = 0; j < i; ++j) {

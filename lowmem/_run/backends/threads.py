@@ -17,12 +17,19 @@ _POLL_SECONDS = 0.05
 _WAITING_SOLUTIONS = 32
 
 
+_Message = Vector | BaseException | None
+"""Solutions, then None or an error."""
+
+
 class _Task:
-    def __init__(self, units: range) -> None:
+    def __init__(self, units: range, listing: bool) -> None:
         self.units = units
         self.tally = Tally()
-        self.outbox: queue.Queue[Vector | BaseException | None] = queue.Queue(_WAITING_SOLUTIONS)
-        """Solutions, then None or an error. When it is full, the worker waits."""
+        # Only a listing needs a bounded queue, which takes kilobytes.
+        self.outbox: queue.Queue[_Message] | queue.SimpleQueue[_Message] = (
+            queue.Queue(_WAITING_SOLUTIONS) if listing else queue.SimpleQueue()
+        )
+        """When it is full, the worker waits."""
 
     def follow(self, idle: Callable[[], None]) -> Iterator[Vector]:
         while True:
@@ -50,7 +57,7 @@ class _Threads:
         self._threads: list[threading.Thread] = []
 
     def submit(self, units: range) -> _Task:
-        task = _Task(units)
+        task = _Task(units, self._job.goal.listing)
         self._inbox.put(task)
         if len(self._threads) < self.concurrency:
             thread = threading.Thread(target=self._work, name="lowmem", daemon=True)
@@ -83,7 +90,7 @@ class _Threads:
                 self._perform(task)
 
     def _perform(self, task: _Task) -> None:
-        def send(message: Vector | BaseException | None) -> None:
+        def send(message: _Message) -> None:
             while True:
                 self._check()
                 with suppress(queue.Full):
