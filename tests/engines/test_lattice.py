@@ -153,6 +153,15 @@ def test_a_tight_budget_narrows_the_vectors():
     assert tight.stats.peak_bytes <= refusal.value.needed
 
 
+@pytest.mark.parametrize("size", [None, 3])
+def test_the_least_budget_lasts_through_a_search_for_the_smallest(size):
+    values = [3, 5, 9, 14, 20, 33, 41, 50]
+    question = {"size": size, "smallest": True, "count": True, "method": "lattice"}
+    with pytest.raises(lowmem.BudgetError) as refusal:
+        lowmem.subset(values, 17, memory=1, **question)
+    assert lowmem.subset(values, 17, memory=refusal.value.needed, **question).count == 1
+
+
 def test_sizes_beyond_any_table():
     assert lowmem.solve(conway_guy(40), method="lattice").status == "none"
     assert lowmem.solve(planted_values(70, 70, 250), method="lattice").status == "found"

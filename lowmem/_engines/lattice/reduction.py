@@ -20,10 +20,13 @@ from lowmem._native import _core, kernel_name
 _BITS_A_ROUND = 26
 
 
-def reduction_bytes(problem: Problem) -> int:
-    """At the fullest moment: three cosets and four more matrices. Each step counts its own."""
+def reduction_bytes(problem: Problem, widest: int = 0) -> int:
+    """At the fullest moment: three cosets and four more matrices. Each step counts its own.
+
+    It allows for sums up to `widest`, if the problem's own are smaller.
+    """
     widest = max(
-        *map(abs, problem.reach), problem.modulus or 0, abs(problem.low), abs(problem.high)
+        widest, problem.modulus or 0, *map(abs, (*problem.reach, problem.low, problem.high))
     )
     size = len(problem) + 3
     return size * (56 * size + 600 + widest.bit_length() // 2) + 8192

@@ -36,7 +36,9 @@ _UNRESERVED, _MOST_RESERVE = 192 << 10, 160 << 10
 
 
 def least_budget(problem: Problem) -> int:
-    needed = reduction_bytes(problem.tightened)
+    """With room to pack any number of items into the sum, as a search for the smallest will."""
+    unit = sum(map(abs, problem.values)) + max(abs(problem.low), abs(problem.high)) + 1
+    needed = reduction_bytes(problem.tightened, unit * (len(problem) + 1))
     return needed + min(max(needed - _UNRESERVED, 0), _MOST_RESERVE)
 
 
