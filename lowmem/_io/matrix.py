@@ -11,6 +11,12 @@ from lowmem._model.amounts import MOST_VALUES, TOO_MANY_VALUES, Amount, parse_am
 from lowmem._model.columns import MOST_SUMS
 from lowmem._model.errors import InputError
 
+_CELL_ENDS = re.compile(r"[;\t]|,\s")
+# A space before three digits may group thousands, where something else parts the cells.
+_GROUPED = re.compile(r"(?<![\d.])\d{1,3}[^\S\t]\d{3}(?!\d)")
+# A no-break or thin space may do so anywhere.
+_GROUPED_FIRMLY = re.compile(r"(?<![\d.])\d{1,3}[\xa0\u2009\u202f]\d{3}(?!\d)")
+
 
 class Equation(NamedTuple):
     line: int
@@ -22,7 +28,8 @@ def equations_in(stream: IO[bytes], report: Report) -> list[Equation]:
     for number, pieces in groupby(lines_of(stream, encoding_of(stream)), attrgetter("number")):
         text = "".join(piece.text for piece in pieces).partition("#")[0].strip()
         if text:
-            equations.append(Equation(number, [_number(word, number) for word in _words(text)]))
+            words = _words(text, number)
+            equations.append(Equation(number, [_number(word, number) for word in words]))
             if (total := total + len(equations[-1].numbers)) > MOST_VALUES + MOST_SUMS + 2:
                 raise InputError(TOO_MANY_VALUES)
     if not equations:
@@ -41,8 +48,16 @@ def equations_in(stream: IO[bytes], report: Report) -> list[Equation]:
     return equations
 
 
-def _words(text: str) -> list[str]:
+def _words(text: str, line: int) -> list[str]:
     """Commas part numbers only where nothing else does, since they might mark decimals."""
+    if re.search(r"\t *\t", text):
+        raise on_line(line, "a cell between two tabs is empty; write 0 in it, or remove a tab")
+    if grouped := (_GROUPED if _CELL_ENDS.search(text) else _GROUPED_FIRMLY).search(text):
+        raise on_line(
+            line,
+            f"{quoted(grouped[0])} may be one number or two; write it without the space, or "
+            "separate all numbers alike",
+        )
     words = re.split(r"\s*;\s*|\s*,\s+|\s+", text)
     return words if len(words) > 1 else text.split(",")
 

@@ -25,8 +25,12 @@ def read_columns(path: str, columns: Sequence[str], options: ReadOptions) -> Rea
         ]
         for items, report, column in zip(each, reports, columns, strict=True):
             # Records that share a line cannot be told apart once some are skipped.
-            unclear = report.skipped and len(set(items.lines)) < len(items.lines)
-            if unclear or items.lines != each[0].lines:
+            if report.skipped and len(set(items.lines)) < len(items.lines):
+                raise InputError(
+                    f"a record is a total or has no amount in {quoted(column)}; remove it, write "
+                    "0 where an amount is missing, or put each record on a line of its own"
+                )
+            if items.lines != each[0].lines:
                 odd = {*items.lines} ^ {*each[0].lines} or {items.lines[0]}
                 raise on_line(
                     min(odd),
@@ -39,6 +43,8 @@ def read_columns(path: str, columns: Sequence[str], options: ReadOptions) -> Rea
                 for i, row in enumerate(zip(*(items.integers for items in each), strict=True))
                 if not any(row)
             }
+            if len(zeros) == len(each[0].lines):
+                raise InputError("every value is zero, and --skip-zeros leaves none")
             for position in sorted(zeros):
                 reports[0].skip(each[0].lines[position], ", where every amount is zero")
             each = [items.without(zeros) for items in each]

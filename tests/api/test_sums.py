@@ -91,6 +91,23 @@ def test_a_row_with_one_amount_missing_is_refused(cli, write):
     assert "line 3" in cli("solve", file, "--sum=boxes", "--sum=weight")[2]
 
 
+def test_a_total_among_records_on_one_line_is_refused(write):
+    records = [{"part": "x", "a": 1, "b": 2}, {"part": "y", "a": 3, "b": 4}]
+    file = write(json.dumps([*records, {"part": "Total", "a": 4, "b": 6}]), "stock.json")
+    with pytest.raises(lowmem.InputError, match="a record is a total"):
+        lowmem.read(file, sums=["a", "b"])
+
+
+def test_skipping_zeros_must_leave_a_row(write):
+    with pytest.raises(lowmem.InputError, match="leaves none"):
+        lowmem.read(write("a,b\n0,0\n0,0\n", "zeros.csv"), sums=["a", "b"], skip_zeros=True)
+
+
+def test_spaces_alone_part_the_numbers_of_a_matrix(write):
+    reading = lowmem.read(write("1 200 201\n"), matrix=True)
+    assert (list(reading), reading.targets) == ([1, 200], [201])
+
+
 @pytest.mark.parametrize("shape", ["", "# two rows\n2 3\n"])
 def test_a_matrix(cli, write, shape):
     file = write(shape + "1 2 3 4  # first\n5\t-1\t1\t6\n")
@@ -106,6 +123,10 @@ def test_a_matrix(cli, write, shape):
         ("3 2\n1 2 3\n1 2 3\n", "promises 3"),
         ("1,5 2 3\n", "not a number"),
         ("# none\n", "no equations"),
+        ("1\t\t3\t4\n\t2\t3\t5\n", "line 1: a cell between two tabs is empty"),
+        ("1 000;2 000;3 000\n", "'1 000' may be one number or two"),
+        ("5\t2 000\t2 005\n", "'2 000' may be one number or two"),
+        ("5 2\xa0000 2\xa0005\n", "may be one number or two"),
     ],
 )
 def test_a_bad_matrix_is_refused(cli, write, text, complaint):
