@@ -11,7 +11,7 @@ from lowmem._engines.listed import Listed
 from lowmem._model.amounts import Number
 from lowmem._model.columns import Values
 from lowmem._model.errors import InputError
-from lowmem._model.instance import OPTIMISING, Instance, Target, ask
+from lowmem._model.instance import Instance, Target, ask, seeks_least_miss
 from lowmem._model.options import Options
 from lowmem._model.problem import Problem
 from lowmem._model.public import public
@@ -75,11 +75,12 @@ def plan(
     modulus: Number | None = None,
     size: int | None = None,
     allow_empty: bool = False,
+    closest: bool = False,
     **options: Unpack[Options],
 ) -> Plan:
     """Predict each method on a question: `solve`, `match` given two lists, or any other `kind`.
 
-    target, tolerance, modulus, size, allow_empty: as for that question.
+    target, tolerance, modulus, size, allow_empty, closest: as for that question.
 
     Returns a `Plan`: the method that would run, and a `Forecast` for each method.
 
@@ -93,6 +94,7 @@ def plan(
         modulus=modulus,
         size=size,
         allow_empty=allow_empty,
+        closest=closest,
     )
     return plan_for(question, values, other, options)
 
@@ -100,9 +102,11 @@ def plan(
 def plan_for(question: Question, values: Values, other: Values | None, options: Options) -> Plan:
     settings, problem = settings_from(options), Instance(question, values, other).problem
     resources = planning_resources(settings)
-    if question.kind in OPTIMISING:
+    if seeks_least_miss(question):
         difference = last_difference(problem)
-        problem = replace(problem, low=-difference, high=difference)
+        problem = replace(
+            problem, low=problem.centre - difference, high=problem.centre + difference
+        )
     forecasts = {
         name: _forecast(entry, problem, resources) for name, entry in registry.selectable().items()
     }
@@ -127,7 +131,9 @@ def _lattice_seconds(problem: Problem, resources: Resources) -> float:
 
 def _forecast(entry: registry.Entry, problem: Problem, resources: Resources) -> Forecast:
     try:
-        return _predicted(entry.name, entry.proves_none, entry.load().predict(problem, resources))
+        return _predicted(
+            entry.name, entry.proves_none, auto.prediction_of(entry, problem, resources)
+        )
     except InputError as error:
         return Forecast(entry.name, entry.proves_none, note=str(error))
 
@@ -138,8 +144,9 @@ def _predicted(method: str, proves_none: bool, prediction: Prediction) -> Foreca
 
 
 def _auto(problem: Problem, resources: Resources, lattice: Forecast) -> Forecast:
-    rest, _ = auto.simplified(problem, resources)
-    stage = Stage(Listed(problem)) if rest is None else proofs.cheapest_direct(rest, resources)
+    forms = auto.simplified_forms(problem, resources)
+    rest = forms[-1].rest if forms else None
+    stage = auto.cheapest_of(forms, resources) if forms else Stage(Listed(problem))
     direct = _predicted(stage.engine.method, True, Prediction.of(stage, resources))
     if rest is None or not proofs.tries_lattice(rest, direct.seconds or 0):
         return direct

@@ -26,6 +26,7 @@ def solve(
     modulus: Number | None = None,
     allow_empty: bool = False,
     smallest: bool = False,
+    closest: bool = False,
     count: bool = False,
     **options: Unpack[Options],
 ) -> Result:
@@ -35,6 +36,7 @@ def solve(
     modulus: compare the sums modulo this.
     allow_empty: let one of A and B be empty.
     smallest: use the fewest items, and prove it.
+    closest: miss the target by as little as can be, and prove it.
     count: also count the solutions.
 
     Returns a `Result`: status "found" with the positions `a` and `b`, "none", or "unknown".
@@ -51,6 +53,7 @@ def solve(
         modulus=modulus,
         allow_empty=allow_empty,
         smallest=smallest,
+        closest=closest,
     )
     return answer(question, values, None, count, options)
 
@@ -77,16 +80,20 @@ def subset(
     target: Target,
     *,
     tolerance: Number = 0,
+    modulus: Number | None = None,
     size: int | None = None,
     smallest: bool = False,
+    closest: bool = False,
     count: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Find a non-empty A with sum(A) = target. B stays empty.
 
     tolerance: how far the target may be missed.
+    modulus: compare the sum modulo this.
     size: use exactly this many items.
     smallest: use the fewest items, and prove it.
+    closest: miss the target by as little as can be, and prove it.
     count: also count the solutions.
 
     Returns a `Result`: status "found" with the positions `a`, "none", or "unknown".
@@ -94,7 +101,15 @@ def subset(
     >>> subset(["19.99", "5.01", "12.50"], target=25, count=True)
     <Result found a=[0, 1] sum=25 count=1>
     """
-    question = ask("subset", target=target, tolerance=tolerance, size=size, smallest=smallest)
+    question = ask(
+        "subset",
+        target=target,
+        tolerance=tolerance,
+        modulus=modulus,
+        size=size,
+        smallest=smallest,
+        closest=closest,
+    )
     return answer(question, values, None, count, options)
 
 
@@ -105,12 +120,14 @@ def partition(
     *,
     size: int | None = None,
     allow_empty: bool = False,
+    count: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Split all the values into A and B so that the sums differ least.
 
     size: put exactly this many items in A.
     allow_empty: let one of A and B be empty.
+    count: also count the best splits. A split and its mirror image count once.
 
     Returns a `Result` with the positions `a` and `b`. `complete` says that they are proved best.
 
@@ -118,7 +135,7 @@ def partition(
     <Result found a=[0, 1] b=[2, 3, 4] difference=0>
     """
     return answer(
-        ask("partition", size=size, allow_empty=allow_empty), values, None, False, options
+        ask("partition", size=size, allow_empty=allow_empty), values, None, count, options
     )
 
 
@@ -130,16 +147,20 @@ def match(
     *,
     target: Target = 0,
     tolerance: Number = 0,
+    modulus: Number | None = None,
     allow_empty: bool = False,
     smallest: bool = False,
+    closest: bool = False,
     count: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Find A in `left` and B in `right` with sum(A) - sum(B) = target.
 
     tolerance: how far the target may be missed.
+    modulus: compare the sums modulo this.
     allow_empty: let one of A and B be empty.
     smallest: use the fewest items, and prove it.
+    closest: miss the target by as little as can be, and prove it.
     count: also count the solutions.
 
     Returns a `Result`: status "found" with the positions `a` and `b`, "none", or "unknown".
@@ -149,7 +170,13 @@ def match(
     <Result found a=[0, 1] b=[1] difference=0>
     """
     question = ask(
-        "match", target=target, tolerance=tolerance, allow_empty=allow_empty, smallest=smallest
+        "match",
+        target=target,
+        tolerance=tolerance,
+        modulus=modulus,
+        allow_empty=allow_empty,
+        smallest=smallest,
+        closest=closest,
     )
     return answer(question, left, right, count, options)
 
@@ -195,12 +222,13 @@ def solutions(
     size: int | None = None,
     allow_empty: bool = False,
     smallest: bool = False,
+    closest: bool = False,
     limit: int | None = None,
     **options: Unpack[Options],
 ) -> Solutions:
     """Each solution once, lazily: of `solve`, of `match` given two lists, or of another `kind`.
 
-    target, tolerance, modulus, size, allow_empty, smallest: as for that question.
+    target, tolerance, modulus, size, allow_empty, smallest, closest: as for that question.
     limit: stop after this many.
 
     Returns `Solutions`, an iterator of `Solution`.
@@ -216,6 +244,7 @@ def solutions(
         size=size,
         allow_empty=allow_empty,
         smallest=smallest,
+        closest=closest,
     )
     return listing(question, values, other, limit, options)
 

@@ -18,7 +18,7 @@ def read(
     path: str | os.PathLike[str],
     *,
     column: str | int | None = None,
-    sums: Iterable[str | int] | None = None,
+    sums: Iterable[str | int] | str | int | None = None,
     matrix: bool = False,
     id_column: str | int | None = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -78,6 +78,8 @@ def read(
         return read_matrix(os.fspath(path))
     if sums:
         return read_columns(
-            os.fspath(path), [sums] if isinstance(sums, str) else list(map(str, sums)), options
+            os.fspath(path),
+            [str(sums)] if isinstance(sums, str | int) else list(map(str, sums)),
+            options,
         )
     return read_file(os.fspath(path), options)

@@ -44,7 +44,6 @@ def _fault(result: Any, values: Values, other: Values | None) -> str | None:
     asked = dict(result["question"])
     digest = asked.pop("values_digest")
     asked["target"] = asked.pop("targets", None) or asked["target"]
-    asked.pop("closest", None)
     instance = Instance(ask(**asked), values, other)
     if digest != instance.question.values_digest:
         return "the result is about other values"

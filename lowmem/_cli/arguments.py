@@ -30,6 +30,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--size": {"metavar": "K", "type": int, "help": "put exactly K items in A"},
     "--allow-empty": {"action": "store_true", "help": "let one of A and B be empty"},
     "--smallest": {"action": "store_true", "help": "use the fewest items"},
+    "--closest": {"action": "store_true", "help": "miss the target by as little as can be"},
     "--count": {"action": "store_true", "help": "count the solutions, and show one"},
     "--all": {"action": "store_true", "help": "list every solution as it is found"},
     "--limit": {"metavar": "N", "type": int, "help": "list at most N solutions"},
@@ -91,7 +92,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--json": {"action": "store_true", "help": "print JSON"},
     "--quiet": {"action": "store_true", "help": "no progress and no notes"},
 }
-_LISTING = "--smallest --count --all --limit"
+_LISTING = "--closest --smallest --count --all --limit"
 _SEARCH = "--method --beta --memory --threads --seed --time-limit --miss-probability"
 _INPUT = (
     "--column --id-column --decimal --separator --sheet --sign-column --debit-column "
@@ -106,12 +107,15 @@ _QUESTIONS = {
     "balance": ("find two groups whose sums differ least", "--allow-empty"),
     "subset": (
         "find a group with a given sum",
-        f"--target --sum --matrix --tolerance --size {_LISTING}",
+        f"--target --sum --matrix --tolerance --modulus --size {_LISTING}",
     ),
-    "partition": ("split all the values as evenly as possible", "--size --allow-empty"),
+    "partition": (
+        "split all the values as evenly as possible",
+        "--size --allow-empty --count --all --limit",
+    ),
     "match": (
         "find a group in each of two files with the same sum",
-        f"--target --sum --tolerance --allow-empty {_LISTING}",
+        f"--target --sum --tolerance --modulus --allow-empty {_LISTING}",
     ),
 }
 _ABOUT = """Exact equal sums inside a memory budget.
@@ -201,7 +205,7 @@ def _add_plan(parser: _Parser) -> None:
     parser.add_argument(
         "--question", choices=_QUESTIONS, help="default: solve, or match for two files"
     )
-    question = "--target --sum --matrix --tolerance --modulus --size --allow-empty"
+    question = "--target --sum --matrix --tolerance --modulus --size --allow-empty --closest"
     parser.add_flags(question=question, search=_SEARCH, input=_INPUT, output=_OUTPUT)
 
 

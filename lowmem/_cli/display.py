@@ -1,12 +1,12 @@
 """Results as text. Whatever came from a file is printed inert."""
 
 import sys
-import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
 
 from lowmem._io.reader import Reading, total_of
 from lowmem._model.amounts import Amount, format_amount
-from lowmem._model.instance import OPTIMISING
+from lowmem._model.instance import seeks_least_miss
 from lowmem._model.quantities import format_duration, format_size
 from lowmem._model.result import Kind, Result, Solution
 
@@ -28,9 +28,16 @@ def say(message: str) -> None:
 
 
 def table(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(_table_lines(lambda: rows, left))
+
+
+def _table_lines(rows: Callable[[], Iterable[Sequence[str]]], left: Iterable[int]) -> Iterator[str]:
+    """The rows are made twice, so that half a million of them need not be kept."""
+    widths: list[int] = []
+    for row in rows():
+        widths = list(map(max, map(len, row), widths or repeat(0)))
     aligns = ["<" if index in left else ">" for index in range(len(widths))]
-    return "\n".join("  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in rows)
+    return ("  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in rows())
 
 
 def solution_line(solution: Solution, kind: Kind, readings: list[Reading]) -> str:
@@ -48,21 +55,22 @@ def solution_line(solution: Solution, kind: Kind, readings: list[Reading]) -> st
     )
 
 
-def result_text(result: Result, readings: list[Reading], with_witness: bool) -> str:
-    lines = [_headline(result)]
+def result_lines(result: Result, readings: list[Reading], with_witness: bool) -> Iterator[str]:
+    yield _headline(result)
+    question, stats = result.question, result.stats
     if result.status == "found" and with_witness:
-        lines += _side("A", result.a or [], readings[0])
-        if result.question.kind != "subset":
-            lines += _side("B", result.b or [], readings[-1])
-    stats = result.stats
+        yield from _side("A", result.a or [], readings[0])
+        if question.kind != "subset":
+            yield from _side("B", result.b or [], readings[-1])
     beta = f" with beta {stats.beta:.3g}" if stats.beta else ""
-    lines.append(
+    yield (
         f"Time {format_duration(stats.seconds)}, peak memory {format_size(stats.peak_bytes)}, "
         f"method {result.method}{beta}."
     )
     if result.status == "none":
-        lines.append(f"Searched {' and '.join(map(_searched, readings))}.")
-    return "\n".join(lines)
+        if question.kind in ("subset", "match") and not (question.closest or question.targets):
+            yield "--closest finds the nearest miss."
+        yield f"Searched {' and '.join(map(_searched, readings))}."
 
 
 def _searched(reading: Reading) -> str:
@@ -89,9 +97,21 @@ def _headline(result: Result) -> str:
         return f"Unknown: {why} before a solution was found.{chance}"
     question = result.question
     difference = format_amount(result.difference or 0).lstrip("-")
-    if question.kind in OPTIMISING:
+    if seeks_least_miss(question):
         verdict = "proved optimal" if result.complete else f"not proved optimal: {why}"
-        return f"The sums differ by {difference}, {verdict}."
+        if result.count:
+            ways = f"{format_amount(result.count)} way{'s' * (result.count > 1)}"
+            verdict = f"proved optimal, in {'exactly' if result.complete else 'at least'} {ways}"
+        if not question.closest:
+            return f"The sums differ by {difference}, {verdict}."
+        miss = (result.difference or 0) - question.target
+        if question.modulus:
+            miss %= question.modulus
+            miss -= question.modulus * (2 * miss > question.modulus)
+        place = (
+            f"is {format_amount(abs(miss))} {'above' if miss > 0 else 'below'}" if miss else "meets"
+        )
+        return f"The closest {place} the target, {verdict}."
     found = "a smallest solution" if question.smallest and result.complete else "a solution"
     if result.count is not None:
         number = max(result.count, 1)
@@ -103,12 +123,14 @@ def _headline(result: Result) -> str:
     return f"Found {found}" + (f"; the sums differ by {difference}." if differs else ".")
 
 
-def _side(name: str, positions: list[int], reading: Reading) -> list[str]:
+def _side(name: str, positions: list[int], reading: Reading) -> Iterator[str]:
+    def rows() -> Iterator[tuple[str, ...]]:
+        return ((*_amounts(reading, p), _source(reading, p)) for p in positions)
+
     count = f"{len(positions)} item{'s' * (len(positions) != 1)}"
-    rows = [(*_amounts(reading, p), _source(reading, p)) for p in positions]
-    body = [textwrap.indent(table(rows, left=[len(reading.sums)]), "  ")] if rows else []
     totals = [shown_like(each, sum(map(each.__getitem__, positions))) for each in reading.sums]
-    return [f"{name}: {count}, sum{'s' * (len(totals) > 1)} {', '.join(totals)}", *body]
+    yield f"{name}: {count}, sum{'s' * (len(totals) > 1)} {', '.join(totals)}"
+    yield from (f"  {line}" for line in _table_lines(rows, left=[len(reading.sums)]))
 
 
 def _amounts(reading: Reading, position: int) -> list[str]:

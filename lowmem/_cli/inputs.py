@@ -99,7 +99,11 @@ def question_of(arguments: Namespace, kind: Kind, readings: list[Reading]) -> Qu
         amounts["target"] = readings[0].targets if readings else 0
     elif kind == "subset" and "target" not in amounts:
         raise InputError("subset needs --target")
-    flags = {name: given[name] for name in ("size", "smallest", "allow_empty") if name in given}
+    flags = {
+        name: given[name]
+        for name in ("size", "smallest", "closest", "allow_empty")
+        if name in given
+    }
     return ask(kind, **amounts, **flags)
 
 

@@ -7,12 +7,14 @@ from argparse import Namespace
 from functools import partial
 
 from lowmem._api.questions import answer, listing
-from lowmem._cli.display import result_text, solution_line
+from lowmem._cli.display import result_lines, solution_line
 from lowmem._cli.former_readings import digest_in_former_checkpoint, read_as_stored
 from lowmem._cli.inputs import options_of, question_of, values_of, with_notes_said
 from lowmem._cli.progress import Reporter
 from lowmem._cli.stopping import stop_signals, within_time
+from lowmem._io.reader import Reading
 from lowmem._model.errors import InputError
+from lowmem._model.result import Result
 from lowmem._run.run import unstarted
 from lowmem._run.settings import settings_from
 
@@ -44,7 +46,7 @@ def run(arguments: Namespace) -> int:
         result = unstarted(
             question, settings, "interrupted" if interrupted else "time_limit", began
         )
-        print(json.dumps(result.to_dict()) if arguments.json else result_text(result, [], False))
+        _show(result, [], arguments, False)
         return 130 if interrupted else _EXITS[result.status]
     question = question_of(arguments, arguments.command, with_notes_said(readings, arguments))
     if settings.time_limit is not None:
@@ -65,10 +67,18 @@ def run(arguments: Namespace) -> int:
         else:
             count = getattr(arguments, "count", False)
             result = answer(question, *values_of(readings), count, options)
-    print(
-        json.dumps(result.to_dict()) if arguments.json else result_text(result, readings, not lists)
-    )
+    _show(result, readings, arguments, not lists)
     return 128 + caught[0] if caught else _EXITS[result.status]
+
+
+def _show(
+    result: Result, readings: list[Reading], arguments: Namespace, with_witness: bool
+) -> None:
+    if arguments.json:
+        json.dump(result.to_dict(), sys.stdout)
+        print()
+    else:
+        sys.stdout.writelines(f"{line}\n" for line in result_lines(result, readings, with_witness))
 
 
 def _silence_dask() -> None:

@@ -13,6 +13,7 @@ from lowmem._model.options import MISS_PROBABILITY
 from lowmem._model.problem import Problem, Vector
 from lowmem._model.quantities import format_size
 from lowmem._model.record import record
+from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
 
 MOST_SECONDS = 1e200
@@ -37,12 +38,12 @@ def hold_briefly(monitor: Monitor, size: int) -> None:
 
 
 @contextmanager
-def holding(monitor: Monitor, size: int) -> Iterator[None]:
-    monitor.hold(size)
+def holding(monitor: Monitor, size: int, entries: int = 0) -> Iterator[None]:
+    monitor.hold(size, entries)
     try:
         yield
     finally:
-        monitor.hold(-size)
+        monitor.hold(-size, -entries)
 
 
 Propose = Callable[[Vector], None]
@@ -141,6 +142,8 @@ class Stage:
     """Predicted seconds until the method gives its answer, if this stage finds nothing."""
     partial: bool = False
     """Whether the substitute leaves out some solutions."""
+    repeats: Repeats | None = None
+    """Where equal items are merged, and the substitute is one for that merged problem."""
     chances: tuple[float, float] | None = None
     """That trials would have found a hidden solution, before this stage and after it."""
 

@@ -7,7 +7,7 @@ sqrt(n)-th layer of bits is kept; the way back to the digits recomputes those be
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from lowmem._engines.base import (
     Cost,
@@ -20,6 +20,7 @@ from lowmem._engines.base import (
     Stage,
     capped,
 )
+from lowmem._engines.increments import Increments, has_one_sum, span_of
 from lowmem._model.errors import UnsupportedError
 from lowmem._model.problem import Problem
 from lowmem._model.record import record
@@ -27,38 +28,6 @@ from lowmem._model.record import record
 # Measured on shifts of Python integers. Higher sends more problems to the other engines.
 SECONDS_A_BIT = 2.2e-10
 MOST_BITS = 2**30  # one shift of more would delay a stop
-
-
-class Increments(NamedTuple):
-    """A problem as steps of zero or more from its nearer extreme, in units of their divisor."""
-
-    steps: list[list[tuple[int, int]]]
-    """For each item, the (increment, digit) of each of its digits."""
-    low: int
-    high: int
-
-    @classmethod
-    def of(cls, problem: Problem) -> "Increments":
-        least, greatest = problem.reach
-        upwards = problem.high - least <= greatest - problem.low
-        sign, low, high = (
-            (1, problem.low - least, problem.high - least)
-            if upwards
-            else (-1, greatest - problem.high, greatest - problem.low)
-        )
-        unit = problem.common_step or 1
-        steps = []
-        for value, digits in zip(problem.values, problem.digits, strict=True):
-            lowest = min(sign * digit * value for digit in digits)
-            steps.append([((sign * digit * value - lowest) // unit, digit) for digit in digits])
-        return cls(steps, max(-(-low // unit), 0), min(high, greatest - least) // unit)
-
-
-def span_of(problem: Problem) -> int:
-    """How many sums a table needs."""
-    least, greatest = problem.reach
-    nearer = min(problem.high - least, greatest - problem.low, greatest - least)
-    return max(nearer, 0) // (problem.common_step or 1) + 1
 
 
 @record
@@ -69,10 +38,7 @@ class Bitset(Engine):
     @staticmethod
     def takes(problem: Problem) -> bool:
         """It would have to list the solutions of every size to find those of one."""
-        tightened = problem.tightened
-        return (
-            problem.modulus is None and tightened.sizes is None and span_of(tightened) <= MOST_BITS
-        )
+        return problem.modulus is None and has_one_sum(problem) and span_of(problem) <= MOST_BITS
 
     @property
     def units(self) -> int:
@@ -84,7 +50,7 @@ class Bitset(Engine):
 
     @cached_property
     def cost(self) -> Cost:
-        count, span = len(self.problem), span_of(self.problem.tightened)
+        count, span = len(self.problem), span_of(self.problem)
         moves = count * (2 if self.problem.three_digit else 1)
         return Cost(
             seconds=capped(moves * (span * SECONDS_A_BIT + 3e-6)),
@@ -100,8 +66,8 @@ class Bitset(Engine):
 
     def prepare(self, monitor: Monitor) -> Search:
         def search(units: range, monitor: Monitor, propose: Propose) -> None:
-            increments = Increments.of(self.problem.tightened)
-            if increments.low <= increments.high:
+            increments = Increments.of(self.problem)
+            if 0 <= increments.low <= increments.high:
                 for digits in _Layers(increments, self._stride, monitor).solutions(
                     self._first_in_b()
                 ):

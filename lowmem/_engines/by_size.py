@@ -189,6 +189,8 @@ def exhaustive_by_size(problem: Problem, resources: Resources) -> list[Stage]:
     """The ways to search a problem of one size, each with its whole predicted time."""
     if problem.sizes is None or len(problem.sizes) != 1 or problem.digit_sum is not None:
         return []
+    if problem.multiplicities:
+        return []
     size = problem.sizes[0]
     if not 0 < size <= len(problem) or log2_choices(len(problem), size) > _MOST_CHOICE_BITS:
         return []

@@ -5,6 +5,7 @@ from array import array
 from typing import NamedTuple
 
 from lowmem._io import words
+from lowmem._io.labels import Labels
 from lowmem._io.numbers import Unreadable, is_error_value, is_number
 from lowmem._io.source import on_line
 from lowmem._model.amounts import MOST_VALUES, TOO_MANY_VALUES
@@ -45,7 +46,7 @@ class Cells:
     def __init__(self) -> None:
         self.texts: list[str] = []
         self.lines = array("I")
-        self.ids: list[str] | None = None
+        self.ids: Labels | None = None
 
     def add(self, texts: list[str], line: int) -> None:
         if len(self.texts) + len(texts) > MOST_VALUES:

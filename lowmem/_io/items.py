@@ -10,6 +10,7 @@ from lowmem._io import signs, words
 from lowmem._io.amounts import parse_column
 from lowmem._io.cells import Cells, Row, is_date, is_empty
 from lowmem._io.columns import Columns, choose_columns
+from lowmem._io.labels import Labels
 from lowmem._io.numbers import Unreadable, is_number, lenient_amount
 from lowmem._io.options import EVERY_COLUMN, ReadOptions, Style
 from lowmem._io.report import Report, listed
@@ -33,7 +34,7 @@ class Items(NamedTuple):
         return self._replace(
             integers=[self.integers[position] for position in kept],
             lines=array("I", map(self.lines.__getitem__, kept)),
-            ids=self.ids and [self.ids[position] for position in kept],
+            ids=self.ids and Labels(map(self.ids.__getitem__, kept)),
         )
 
 
@@ -91,7 +92,7 @@ class _Collector:
         )
         self._width = table.header.width if table.header else table.usual_length
         self._cells = Cells()
-        self._cells.ids = None if columns.ids is None else []
+        self._cells.ids = None if columns.ids is None else Labels()
         self._directions: list[str] = []
         self._is_debit = bytearray()
         self._possible_totals: dict[int, bool] = {}

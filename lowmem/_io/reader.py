@@ -20,6 +20,7 @@ from lowmem._io.report import Report, listed
 from lowmem._io.source import Line, encoding_of, lines_of, opened
 from lowmem._io.tables import Table
 from lowmem._model.amounts import Amount, Amounts, format_amount, unscale
+from lowmem._model.compact import compact
 from lowmem._model.errors import InputError
 from lowmem._model.public import public
 
@@ -45,7 +46,8 @@ class Reading(Amounts):
     _other_sums: Sequence["Reading"]
 
     def __init__(self, name: str, items: Items, report: Report) -> None:
-        super().__init__(*in_lowest_terms(items.integers, items.scale))
+        integers, scale = in_lowest_terms(items.integers, items.scale)
+        super().__init__(compact(integers), scale)
         self.name = name
         self.lines: Sequence[int] = items.lines
         self.ids: Sequence[str] | None = items.ids

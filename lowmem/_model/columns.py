@@ -10,12 +10,14 @@ from lowmem._model.errors import InputError
 Values = Iterable[Number] | Iterable[Sequence[Number]]
 """One value for each item, or one row of values, with a column for each sum."""
 
-MOST_SUMS = 1000
+# Packing and unpacking take time as the square of this, and cannot be stopped.
+MOST_SUMS = 256
 
 
 def is_row(value: object) -> bool:
-    is_scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Sized) and isinstance(value, Iterable) and not is_scalar
+    """A set or a mapping has no order that could match the columns."""
+    is_other = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Sized) and isinstance(value, Iterable) and not is_other
 
 
 def columns_of(values: Any) -> list[Iterable[Number]]:
@@ -37,7 +39,7 @@ def columns_of(values: Any) -> list[Iterable[Number]]:
     if not 0 < width <= MOST_SUMS:
         raise InputError(f"a row must hold from 1 to {MOST_SUMS:,} values, one for each sum")
     for number, row in enumerate(rows):
-        if not is_row(row) or isinstance(row, Mapping | Set):
+        if not is_row(row):
             raise InputError(f"row {number} is not a sequence of values")
         if len(row) != width:
             raise InputError(f"row {number} has {len(row)} values, and row 0 has {width}")

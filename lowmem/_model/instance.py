@@ -18,6 +18,7 @@ from lowmem._model.amounts import (
     to_integers,
 )
 from lowmem._model.columns import Values, columns_of, is_row, packed
+from lowmem._model.compact import compact
 from lowmem._model.errors import InputError
 from lowmem._model.options import whole_number
 from lowmem._model.problem import A_OR_B, A_OR_OUT, ANY_SIDE, B_OR_OUT, Problem, Vector
@@ -43,6 +44,7 @@ def ask(
     size: int | None = None,
     smallest: bool = False,
     allow_empty: bool = False,
+    closest: bool = False,
 ) -> Question:
     """The question, with every part checked and exact."""
     if kind not in _DIGITS:
@@ -62,6 +64,7 @@ def ask(
         size=None if size is None else whole_number(size, "size", 1),
         smallest=bool(smallest),
         allow_empty=bool(allow_empty),
+        closest=bool(closest),
     )
     if question.tolerance < 0:
         raise InputError("the tolerance cannot be negative")
@@ -71,13 +74,20 @@ def ask(
         ("target", any(targets) and kind in OPTIMISING),
         ("tolerance", question.tolerance and kind in OPTIMISING),
         ("smallest", smallest and kind in OPTIMISING),
-        ("modulus", modulus is not None and kind != "solve"),
+        ("modulus", modulus is not None and kind in OPTIMISING),
+        ("closest", closest and kind in OPTIMISING),
+        ("tolerance together with closest", closest and question.tolerance),
+        ("smallest together with closest", closest and smallest),
         ("size", size is not None and kind not in ("subset", "partition")),
         ("allow_empty", allow_empty and kind == "subset"),
     ):
         if misplaced:
             raise InputError(f"{kind} does not take {name}")
     return question
+
+
+def seeks_least_miss(question: Question) -> bool:
+    return question.closest or question.kind in OPTIMISING
 
 
 class _Sum(NamedTuple):
@@ -96,7 +106,10 @@ class _Sum(NamedTuple):
         parts = (
             each if own == common else map((common // own).__mul__, each) for each, own in lists
         )
-        return cls(tuple(chain.from_iterable(parts)), value_scale, common)
+        is_whole = len(lists) == 1 and lists[0][1] == common
+        return cls(
+            compact(lists[0][0] if is_whole else chain.from_iterable(parts)), value_scale, common
+        )
 
     def amount(self, integer: int) -> Amount:
         return integer if self.scale == 1 else Fraction(integer, self.scale)
@@ -154,14 +167,15 @@ class Instance:
             [scaled(target, each.scale) for target, each in zip(targets, self._sums, strict=True)],
         )
         tolerance = scaled(question.tolerance, scale)
-        if kind in OPTIMISING:
-            tolerance = sum(map(abs, values))
+        modulus = None if question.modulus is None else scaled(question.modulus, scale)
+        if seeks_least_miss(question):
+            tolerance = modulus // 2 if modulus else sum(map(abs, values)) + abs(target)
         return Problem(
-            values=tuple(values),
+            values=values,
             digits=(_DIGITS[kind],) * (len(values) - on_right) + (B_OR_OUT,) * on_right,
             low=target - tolerance,
             high=target + tolerance,
-            modulus=None if question.modulus is None else scaled(question.modulus, scale),
+            modulus=modulus,
             sides=1 if question.allow_empty or kind == "subset" else 2,
             sizes=range(size, size + 1) if size and kind == "subset" else None,
             digit_sum=2 * size - len(values) if size and kind == "partition" else None,

@@ -4,11 +4,13 @@ Engines may propose false candidates. `Problem.accepts` alone decides what count
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from operator import contains, mul, neg
 
+from lowmem._model.compact import compact, order_of
 from lowmem._model.record import record
 
 Digits = tuple[int, ...]
@@ -23,9 +25,68 @@ Vector = tuple[int, ...]
 """One digit for each item."""
 
 
+class Items:
+    """What follows from the values and digits alone. Problems that differ otherwise share it."""
+
+    def __init__(self, values: Sequence[int], digits: tuple[Digits, ...]) -> None:
+        self.values, self.digits = values, digits
+        self.kinds = frozenset(digits)
+
+    def values_of(self, kind: Digits) -> Iterable[int]:
+        return (
+            compress(self.values, map(kind.__eq__, self.digits))
+            if len(self.kinds) > 1
+            else self.values
+        )
+
+    @cached_property
+    def reach(self) -> tuple[int, int]:
+        least = greatest = 0
+        for kind in self.kinds:
+            total = sum(self.values_of(kind))
+            above = (sum(map(abs, self.values_of(kind))) + total) // 2
+            least += min(kind) * above + max(kind) * (total - above)
+            greatest += max(kind) * above + min(kind) * (total - above)
+        return least, greatest
+
+    @cached_property
+    def resting_total(self) -> int:
+        return sum(kind[0] * sum(self.values_of(kind)) for kind in self.kinds if kind[0])
+
+    @cached_property
+    def moves(self) -> Sequence[int]:
+        """What each item adds by leaving its resting digit. With three it may also subtract."""
+        if self.kinds <= {ANY_SIDE, A_OR_OUT}:
+            return self.values
+        pairs = zip(self.values, self.digits, strict=True)
+        return compact(
+            value * (digits[1] - digits[0]) if digits[1:] else 0 for value, digits in pairs
+        )
+
+    @cached_property
+    def common_step(self) -> int:
+        step = 0
+        for move in self.moves:
+            if (step := math.gcd(step, move)) == 1:
+                break
+        return step
+
+    @cached_property
+    def by_move(self) -> Sequence[int]:
+        """The positions, by rising move."""
+        return order_of(self.moves)
+
+    @cached_property
+    def by_magnitude(self) -> Sequence[int]:
+        """The positions, by rising magnitude of the value."""
+        if self.moves is self.values and min(self.values, default=0) >= 0:
+            return self.by_move
+        return order_of(compact(map(abs, self.values)))
+
+
 @record
 class Problem:
-    values: tuple[int, ...]
+    values: Sequence[int]
     digits: tuple[Digits, ...]
     low: int = 0
     high: int = 0
@@ -41,7 +102,14 @@ class Problem:
     radices: tuple[int, ...] = ()
     """Where several sums are packed into one, the radix of each but the last."""
 
+    multiplicities: tuple[int, ...] | None = None
+    """How many equal items each one stands for, in `sizes` and `digit_sum`. None if all are 1."""
+    items: Items = None  # type: ignore[assignment]
+
     def __post_init__(self) -> None:
+        items = self.items
+        if items is None or items.values is not self.values or items.digits is not self.digits:
+            object.__setattr__(self, "items", Items(self.values, self.digits))
         if self.modulus is not None and self.high - self.low >= self.modulus:
             object.__setattr__(self, "high", self.low + self.modulus - 1)
 
@@ -50,6 +118,27 @@ class Problem:
 
     def total(self, vector: Sequence[int]) -> int:
         return sum(map(mul, vector, self.values))
+
+    def size(self, vector: Sequence[int]) -> int:
+        return self.net_size(map(abs, vector)) if self.multiplicities else size_of(vector)
+
+    def net_size(self, vector: Iterable[int]) -> int:
+        return sum(map(mul, vector, self.multiplicities) if self.multiplicities else vector)
+
+    @property
+    def population(self) -> int:
+        """The number of items, with their multiplicities."""
+        return sum(self.multiplicities) if self.multiplicities else len(self)
+
+    @property
+    def centre(self) -> int:
+        """Of the target range."""
+        return (self.low + self.high + 1) // 2
+
+    def miss(self, vector: Sequence[int]) -> int:
+        """The distance of the sum from the centre."""
+        miss = self.total(vector) - self.centre
+        return abs(miss) if self.modulus is None else min(miss % self.modulus, -miss % self.modulus)
 
     def accepts(self, vector: Sequence[int]) -> bool:
         excess = self.total(vector) - self.low
@@ -60,8 +149,8 @@ class Problem:
             and len(vector) == len(self.values)
             and all(map(contains, self.digits, vector))
             and (1 in vector) + (-1 in vector) >= self.sides
-            and (self.sizes is None or size_of(vector) in self.sizes)
-            and (self.digit_sum is None or sum(vector) == self.digit_sum)
+            and (self.sizes is None or self.size(vector) in self.sizes)
+            and (self.digit_sum is None or self.net_size(vector) == self.digit_sum)
         )
 
     def representative(self, solution: Vector) -> Vector:
@@ -76,61 +165,59 @@ class Problem:
         """Whether an engine may skip the solutions whose first used item is in B."""
         return self.swappable and self.low == -self.high and not self.digit_sum
 
-    @cached_property
+    @property
     def kinds(self) -> frozenset[Digits]:
-        return frozenset(self.digits)
+        return self.items.kinds
 
     @property
     def three_digit(self) -> bool:
         return ANY_SIDE in self.kinds
 
-    @cached_property
+    @property
     def reach(self) -> tuple[int, int]:
         """The least and the greatest sum."""
-        least = greatest = 0
-        for kind in self.kinds:
-            values = self.values
-            if len(self.kinds) > 1:
-                values = tuple(v for v, own in zip(values, self.digits, strict=True) if own == kind)
-            above = (sum(map(abs, values)) + sum(values)) // 2
-            below = sum(values) - above
-            least += min(kind) * above + max(kind) * below
-            greatest += max(kind) * above + min(kind) * below
-        return least, greatest
+        return self.items.reach
 
-    @cached_property
+    @property
     def resting_total(self) -> int:
-        return (
-            self.total([digits[0] for digits in self.digits])
-            if any(k[0] for k in self.kinds)
-            else 0
-        )
+        return self.items.resting_total
 
-    @cached_property
+    @property
     def common_step(self) -> int:
         """Any two sums differ by a multiple of this."""
-        if len(self.kinds) == 1:
-            return abs(self.digits[0][-1] - self.digits[0][0]) * math.gcd(*self.values)
-        pairs = zip(self.values, self.digits, strict=True)
-        return math.gcd(*(value * (digits[-1] - digits[0]) for value, digits in pairs))
+        return self.items.common_step
 
-    @cached_property
-    def counted_moves(self) -> tuple[tuple[int, ...], int] | None:
-        """Where exactly k items leave their resting digit: what each would add, and k."""
-        if self.count_equation is None or (self.digit_sum is not None and self.kinds - {A_OR_B}):
-            return None
-        total, pairs = self.count_equation[1], zip(self.values, self.digits, strict=True)
-        moves = tuple(value * (other - resting) for value, (resting, other) in pairs)
-        return moves, total if self.digit_sum is None else (len(self) - total) // 2
+    @property
+    def moving(self) -> int | None:
+        """How many items leave their resting digit, where that is fixed."""
+        if self.digit_sum is not None:
+            return (self.population - self.digit_sum) // 2 if self.kinds <= {A_OR_B} else None
+        if self.sizes is not None and len(self.sizes) == 1 and self.kinds <= {A_OR_OUT, B_OR_OUT}:
+            return self.sizes[0]
+        return None
+
+    @property
+    def counted_moves(self) -> tuple[Sequence[int], int] | None:
+        """Where exactly k single items leave their resting digit: what each would add, and k."""
+        return (
+            None if self.moving is None or self.multiplicities else (self.items.moves, self.moving)
+        )
 
     @cached_property
     def count_equation(self) -> tuple[tuple[int, ...], int] | None:
         """A fixed number of items as (coefficients, total), where that is linear in the digits."""
+        counts = (
+            self.multiplicities or (1,) * len(self)
+            if self.sizes or self.digit_sum is not None
+            else ()
+        )
         if self.digit_sum is not None:
-            return (1,) * len(self), self.digit_sum
-        if self.sizes is not None and len(self.sizes) == 1 and self.kinds <= {A_OR_OUT, B_OR_OUT}:
-            return tuple(digits[1] for digits in self.digits), self.sizes[0]
-        return None
+            return counts, self.digit_sum
+        if self.moving is None:
+            return None
+        return tuple(
+            digits[1] * count for digits, count in zip(self.digits, counts, strict=True)
+        ), self.moving
 
     @cached_property
     def tightened(self) -> "Problem":
@@ -141,7 +228,9 @@ class Problem:
             unit = sum(map(abs, self.values)) + max(abs(self.low), abs(self.high)) + 1
             problem = replace(
                 self,
-                values=tuple(v + unit * c for v, c in zip(self.values, coefficients, strict=True)),
+                values=compact(
+                    v + unit * c for v, c in zip(self.values, coefficients, strict=True)
+                ),
                 low=self.low + unit * total,
                 high=self.high + unit * total,
                 sizes=self.sizes if self.digit_sum is not None else None,
@@ -159,7 +248,7 @@ class Problem:
         All but the last are exact.
         """
         tightened = self.tightened
-        rows = [(self.values, self.low, self.high)]
+        rows: Sequence[tuple[Sequence[int], int, int]] = [(self.values, self.low, self.high)]
         if self.radices and self.low == self.high and self.modulus is None:
             *columns, targets = (unpacked(each, self.radices) for each in (*self.values, self.low))
             sums = list(zip(zip(*columns, strict=True), targets, targets, strict=False))
@@ -171,7 +260,7 @@ class Problem:
                 rows = sums or rows
         if self.count_equation is not None and self.modulus is None:
             coefficients, total = self.count_equation
-            rows.insert(0, (coefficients, total, total))
+            rows = [(coefficients, total, total), *rows]
         return [
             replace(tightened, values=v, low=low, high=high, radices=()) for v, low, high in rows
         ]

@@ -1,41 +1,67 @@
 """A smaller or rearranged problem whose solutions map back to those of a larger one."""
 
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import compress, filterfalse, repeat
 
-from lowmem._model.problem import Digits, Problem, Vector, size_of
+from lowmem._model.compact import compact
+from lowmem._model.problem import Digits, Problem, Vector
 from lowmem._model.record import record
 
 Group = tuple[tuple[int, int], ...]
 """The (position, sign) of each original item that a new item stands for."""
 
 
+class Singles(Sequence[Group]):
+    """Groups of one item each, in four bytes where a tuple would take a hundred."""
+
+    def __init__(self, positions: Iterable[int]) -> None:
+        self.positions = array("I", positions)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __getitem__(self, index: int) -> Group:  # type: ignore[override]
+        return ((self.positions[index], 1),)
+
+
 @record
 class Substitution:
     """original vector = `base` + the sum of each new digit times its group."""
 
-    base: Vector
-    groups: tuple[Group, ...]
+    base: Sequence[int]
+    groups: Sequence[Group]
 
     @classmethod
-    def freeing(cls, positions: Iterable[int], others: Sequence[int]) -> "Substitution":
+    def freeing(cls, positions: Iterable[int], others: Iterable[int]) -> "Substitution":
         """Leave these items free, in this order, and fix the rest at their digits in `others`."""
-        base, groups = list(others), []
-        for position in positions:
+        base, groups = array("b", others), Singles(positions)
+        for position in groups.positions:
             base[position] = 0
-            groups.append(((position, 1),))
-        return cls(tuple(base), tuple(groups))
+        return cls(base, groups)
 
-    def lift(self, vector: Vector) -> Vector:
-        lifted = list(self.base)
-        for digit, group in zip(vector, self.groups, strict=True):
-            if digit:
-                for position, sign in group:
-                    lifted[position] += digit * sign
-        return tuple(lifted)
+    @classmethod
+    def fixing(cls, digits: dict[int, int], count: int) -> "Substitution | None":
+        """Fix these of so many items, and leave the rest free. None if there are none to fix."""
+        free = filterfalse(digits.__contains__, range(count))
+        return cls.freeing(free, map(digits.get, range(count), repeat(0))) if digits else None
+
+    def lift(self, vector: Sequence[int]) -> Vector:
+        return tuple(self._lifted(vector))
+
+    def _lifted(self, vector: Sequence[int]) -> Sequence[int]:
+        lifted = array("b", self.base)
+        for item in compress(range(len(self.groups)), vector):
+            for position, sign in self.groups[item]:
+                lifted[position] += vector[item] * sign
+        return lifted
 
     def then(self, inner: "Substitution") -> "Substitution":
         """This substitution followed by one on its result."""
+        if isinstance(self.groups, Singles) and isinstance(inner.groups, Singles):
+            positions = map(self.groups.positions.__getitem__, inner.groups.positions)
+            return Substitution(self._lifted(inner.base), Singles(positions))
         groups = (
             tuple(
                 (position, sign * own)
@@ -44,20 +70,29 @@ class Substitution:
             )
             for group in inner.groups
         )
-        return Substitution(self.lift(inner.base), tuple(groups))
+        return Substitution(self._lifted(inner.base), tuple(groups))
 
     def apply(self, problem: Problem, digits: tuple[Digits, ...] | None = None) -> Problem:
         """The problem over the new items. Bounds on counts need groups of one item."""
-        fixed, used = problem.total(self.base), size_of(self.base)
-        sizes = problem.sizes
+        fixed, used, sizes = problem.total(self.base), problem.size(self.base), problem.sizes
+        if isinstance(self.groups, Singles):
+            firsts: Sequence[int] = self.groups.positions
+            values = compact(map(problem.values.__getitem__, firsts))
+        else:
+            firsts = [group[0][0] for group in self.groups]
+            values = tuple(sum(problem.values[i] * sign for i, sign in g) for g in self.groups)
+        multiplicities = problem.multiplicities
         return replace(
             problem,
-            values=tuple(sum(problem.values[i] * sign for i, sign in g) for g in self.groups),
-            digits=digits or tuple(problem.digits[group[0][0]] for group in self.groups),
+            values=values,
+            digits=digits or tuple(map(problem.digits.__getitem__, firsts)),
             low=problem.low - fixed,
             high=problem.high - fixed,
             sides=0 if used else problem.sides,
             sizes=None if sizes is None else range(max(0, sizes.start - used), sizes.stop - used),
-            digit_sum=None if problem.digit_sum is None else problem.digit_sum - sum(self.base),
+            digit_sum=None
+            if problem.digit_sum is None
+            else problem.digit_sum - problem.net_size(self.base),
             swappable=problem.swappable and not used,
+            multiplicities=multiplicities and tuple(map(multiplicities.__getitem__, firsts)),
         )

@@ -3,58 +3,130 @@
 Every choice rests on predicted or counted work, so a seed repeats.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from lowmem._engines import registry
-from lowmem._engines.base import Resources, Stage
+from lowmem._engines.base import Prediction, Resources, Stage
 from lowmem._engines.listed import Listed
 from lowmem._model.problem import Problem
+from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
-from lowmem._planner.probes import probes
 from lowmem._planner.proofs import cheapest_direct, tries_lattice, tuner_if_it_fits
-from lowmem._planner.rules import fixing, gaps
+from lowmem._planner.rules import fixing, gaps, residues
 from lowmem._planner.rules.refutations import is_refuted
 from lowmem._planner.rules.short_solutions import short_candidates
+
+# A search by size does better than one of more pieces than this.
+_MOST_SIZED_PIECES = 48
+# No probe is shorter, so before a faster proof they are not even loaded.
+_LEAST_PROBED_SECONDS = 0.06
+
+
+class Simplified(NamedTuple):
+    """What the rules leave of a problem, and the way back."""
+
+    rest: Problem
+    forced: Substitution | None
+    repeats: Repeats | None
+
+    def lifted(self, stage: Stage) -> Stage:
+        return replace(stage.lifted_by(self.forced), repeats=self.repeats)
 
 
 def stages(problem: Problem, resources: Resources) -> Iterator[Stage]:
     if not resources.proof_only:
-        shortest = short_candidates(problem, resources.memory, resources.monitor)
-        if solutions := list(islice(filter(problem.accepts, islice(shortest, 16)), 1)):
+        shortest = short_candidates(problem, resources.monitor)
+        if solutions := list(islice(filter(problem.accepts, shortest), 1)):
             yield Stage(Listed(problem, solutions), partial=True)
-    rest, forced = simplified(problem, resources)
-    for stage in _search(rest, resources) if rest is not None else [Stage(Listed(problem))]:
-        yield stage.lifted_by(forced)
+    forms = simplified_forms(problem, resources)
+    if not forms:
+        yield Stage(Listed(problem))
+        return
+    proof = cheapest_of(forms, resources)
+    seconds, plain, shortest_form = resources.stage_seconds(proof), forms[0], forms[-1]
+    if not resources.proof_only and seconds > _LEAST_PROBED_SECONDS:
+        from lowmem._planner.probes import probes
 
-
-def simplified(
-    problem: Problem, resources: Resources
-) -> tuple[Problem | None, Substitution | None]:
-    """What is left after the rules, and the way back. Nothing is left of a refuted problem."""
-    if is_refuted(problem, resources.monitor) or gaps.is_in_gap(problem, resources):
-        return None, None
-    forced = fixing.without_forced_items(problem, resources.monitor)
-    rest = forced.apply(problem) if forced else problem
-    if not resources.proof_only and (zeros := fixing.without_spare_zeros(rest)):
-        rest, forced = zeros.apply(rest), forced.then(zeros) if forced else zeros
-    return (None, None) if forced and is_refuted(rest, resources.monitor) else (rest, forced)
-
-
-def _search(problem: Problem, resources: Resources) -> Iterator[Stage]:
-    proof = cheapest_direct(problem, resources)
-    seconds = resources.stage_seconds(proof)
-    if not resources.proof_only:
-        yield from probes(problem, resources, seconds)
-    if tries_lattice(problem, seconds) and (tuner := tuner_if_it_fits(problem, resources)):
+        yield from map(
+            plain.lifted, probes(plain.rest, resources, seconds, len(shortest_form.rest))
+        )
+    if tries_lattice(shortest_form.rest, seconds) and (
+        tuner := tuner_if_it_fits(shortest_form.rest, resources)
+    ):
         from lowmem._engines.lattice.finding import stages_before_proof
 
-        yield from stages_before_proof(tuner, seconds)
-        proof = min(proof, Stage(tuner.best), key=resources.stage_seconds)
+        yield from map(shortest_form.lifted, stages_before_proof(tuner, seconds))
+        proof = min(proof, shortest_form.lifted(Stage(tuner.best)), key=resources.stage_seconds)
+        del tuner
     yield proof
+
+
+def simplified_forms(problem: Problem, resources: Resources) -> list[Simplified]:
+    """By position, and then with equal items merged if that is shorter. Empty if refuted."""
+    plain = _simplified(problem, resources, None)
+    repeats = plain and Repeats.worth_merging(problem)
+    if plain is None or repeats is None:
+        return [plain] if plain else []
+    merged = _simplified(repeats.merged, resources, repeats)
+    return (
+        [] if merged is None else [plain, merged] if len(merged.rest) < len(plain.rest) else [plain]
+    )
+
+
+def cheapest_of(forms: list[Simplified], resources: Resources) -> Stage:
+    """Pieces are never slower, except beside a search by size."""
+    rivals = (
+        forms
+        if forms[0].rest.sizes and len(forms[-1].rest) > _MOST_SIZED_PIECES // 2
+        else forms[-1:]
+    )
+    return min(
+        (form.lifted(cheapest_direct(form.rest, resources)) for form in rivals),
+        key=resources.stage_seconds,
+    )
+
+
+def _simplified(
+    problem: Problem, resources: Resources, repeats: Repeats | None
+) -> Simplified | None:
+    monitor = resources.monitor
+    if is_refuted(problem, monitor) or gaps.is_in_gap(problem, resources):
+        return None
+    rules: list[Callable[[Problem], Substitution | None]] = [
+        residues.with_odd_items_forced,
+        partial(fixing.without_forced_items, monitor=monitor),
+    ]
+    if not resources.proof_only and repeats is None:
+        rules.append(fixing.without_spare_zeros)
+    forced = None
+    for rule in rules:
+        if fixed := rule(problem):
+            problem, forced = fixed.apply(problem), forced.then(fixed) if forced else fixed
+    return None if forced and is_refuted(problem, monitor) else Simplified(problem, forced, repeats)
+
+
+def for_named_method(problem: Problem, entry: registry.Entry, resources: Resources) -> Simplified:
+    """Equal items are merged, except where the paper's own algorithm is asked for."""
+    repeats = (
+        Repeats.worth_merging(problem) if entry.proves_none and resources.beta is None else None
+    )
+    if repeats is None or (problem.sizes and len(repeats.merged) > _MOST_SIZED_PIECES):
+        return Simplified(problem, None, None)
+    return Simplified(repeats.merged, None, repeats)
 
 
 def stages_of(method: str, problem: Problem, resources: Resources) -> Iterator[Stage]:
     """Of `auto` or of a named method."""
-    chosen = stages if method == "auto" else registry.selectable()[method].load().stages
-    return chosen(problem, resources)
+    if method == "auto":
+        return stages(problem, resources)
+    entry = registry.selectable()[method]
+    form = for_named_method(problem, entry, resources)
+    return map(form.lifted, entry.load().stages(form.rest, resources))
+
+
+def prediction_of(entry: registry.Entry, problem: Problem, resources: Resources) -> Prediction:
+    return entry.load().predict(for_named_method(problem, entry, resources).rest, resources)

@@ -1,64 +1,143 @@
-"""Counts without listing, where sums are small and solutions too many to visit."""
+"""Counts without listing, where sums are small and solutions too many to visit.
+
+A table holds the ways to each sum modulo a 31-bit number. The Chinese remainder theorem joins
+enough of them for any count, so memory does not grow with the count's digits.
+"""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
-from lowmem._engines.base import Monitor, Resources
-from lowmem._engines.bitset import MOST_BITS, SECONDS_A_BIT, Bitset, Increments, span_of
+from lowmem._engines.base import Monitor, Resources, holding
+from lowmem._engines.increments import Increments, has_one_sum, span_of
 from lowmem._model.problem import Problem
+from lowmem._model.repeats import Repeats
+from lowmem._native import _core, kernel_name
 from lowmem._planner.estimates import log2_solutions
 
+_SECONDS_AN_ENTRY, _SECONDS_AN_ITEM = 5e-10, 3e-6
 # What visiting one costs. Higher favours the table.
 _SECONDS_A_SOLUTION = 1e-5
-_LIVE_TABLES = 6
+# Planning a search takes this long.
+_ALWAYS_SECONDS = 0.002
+_BYTES_AN_ITEM = 800
 
 
-def count_by_table(problem: Problem, resources: Resources) -> int | None:
-    """None where visiting the solutions is the better way."""
-    if not Bitset.takes(problem):
-        return None
-    problem = problem.tightened
-    width = math.ceil(len(problem) * math.log2(3 if problem.three_digit else 2)) + 1
-    bits = span_of(problem) * width
-    seconds = 2 * len(problem) * bits * SECONDS_A_BIT
-    visiting = _SECONDS_A_SOLUTION * 2 ** min(log2_solutions(problem), 99)
-    needed = _LIVE_TABLES * (bits // 7 + 48) + 480 * len(problem)
-    if bits > MOST_BITS or needed > resources.memory or seconds > visiting:
-        return None
-    total = _with_sides(problem, width, resources.monitor)
-    low, high = max(problem.low, -problem.high), min(problem.high, -problem.low)
-    if problem.swappable and low <= high:
-        total -= _with_sides(replace(problem, low=low, high=high), width, resources.monitor) // 2
-    return total
+def prefers_table(problem: Problem, resources: Resources) -> bool:
+    """To visiting each solution, of which equal items make many at once."""
+    repeats = Repeats.worth_merging(problem)
+    visited = repeats.merged if repeats else problem
+    seconds = _SECONDS_A_SOLUTION * 2 ** min(log2_solutions(visited), 99)
+    return _table_seconds(problem, resources) < max(seconds, _ALWAYS_SECONDS)
 
 
-def _with_sides(problem: Problem, width: int, monitor: Monitor) -> int:
+def _table_seconds(problem: Problem, resources: Resources) -> float:
+    """Infinite where no table can count, or none fits."""
+    if not has_one_sum(problem) or (problem.modulus and problem.moving is not None):
+        return math.inf
+    size = problem.modulus or span_of(problem)
+    if (
+        4 * size * (2 if problem.modulus else 1) + 128 + _BYTES_AN_ITEM * len(problem)
+        > resources.memory
+    ):
+        return math.inf
+    moduli = len(problem) * math.log2(3 if problem.three_digit else 2) / 31 + 1
+    return problem.sides * moduli * len(problem) * (size * _SECONDS_AN_ENTRY + _SECONDS_AN_ITEM)
+
+
+def count_by_table(problem: Problem, monitor: Monitor) -> int:
+    with holding(monitor, _BYTES_AN_ITEM * len(problem)):
+        if problem.swappable and problem.low == -problem.high and not problem.digit_sum:
+            return _with_sides(problem, monitor) // 2
+        twice = sum(_with_sides(each, monitor) for each in _fitting_both_ways(problem))
+        return _with_sides(problem, monitor) - twice // 2
+
+
+def _fitting_both_ways(problem: Problem) -> Iterator[Problem]:
+    """The parts of the range in which a solution fits with A and B swapped too."""
+    if not problem.swappable or problem.digit_sum:
+        return
+    period = problem.modulus or 0
+    first = (problem.low + problem.low - 1) // period if period else 0
+    for turn in range(first, first + 4) if period else [0]:
+        low, high = (
+            max(problem.low, turn * period - problem.high),
+            min(problem.high, turn * period - problem.low),
+        )
+        if low <= high:
+            yield replace(problem, low=low, high=high)
+
+
+def _with_sides(problem: Problem, monitor: Monitor) -> int:
     """By inclusion and exclusion over the empty sides."""
+    increments = _residues(problem) if problem.modulus else Increments.of(problem)
 
     def without(*banned: int) -> int:
-        digits = tuple(tuple(d for d in own if d not in banned) for own in problem.digits)
-        return _vectors(Increments.of(replace(problem, digits=digits)), width, monitor)
+        steps = [[step for step, digit in own if digit not in banned] for own in increments.steps]
+        return (
+            _vectors(steps, increments.low, increments.high, problem.modulus, monitor)
+            if all(steps)
+            else 0
+        )
 
     if problem.sides == 2:
         return without() - without(1) - without(-1) + without(1, -1)
     return without() - problem.sides * without(1, -1)
 
 
-def _vectors(increments: Increments, width: int, monitor: Monitor) -> int:
-    """One integer holds the number of ways to each sum, in a field of `width` bits."""
-    if increments.low > increments.high:
+def _residues(problem: Problem) -> Increments:
+    pairs = zip(problem.values, problem.digits, strict=True)
+    return Increments(
+        [[(value * d, d) for d in digits] for value, digits in pairs], problem.low, problem.high
+    )
+
+
+def _vectors(
+    steps: list[list[int]], low: int, high: int, period: int | None, monitor: Monitor
+) -> int:
+    """The ways to take one of each item's steps, and end in the range."""
+    base = sum(map(min, steps))
+    items = [[step - min(own) for step in sorted(own)[1:]] for own in steps]
+    low, high = low - base, high - base
+    if period:
+        items = [[step % period for step in own] for own in items]
+        low, high = low % period, low % period + high - low
+    else:
+        low, items = max(low, 0), [[step for step in own if step <= high] for own in items]
+    # Small steps first, since the table is then short for longer.
+    items = sorted(filter(None, items), key=max)
+    if low > high:
         return 0
-    table, mask = 1, (1 << (increments.high + 1) * width) - 1
-    held = _LIVE_TABLES * mask.__sizeof__()
-    monitor.hold(held, increments.high + 1)
-    for steps in increments.steps:
-        table = (
-            sum(
-                table << increment * width for increment, _ in steps if increment <= increments.high
-            )
-            & mask
-        )
-        monitor.tick(increments.high + 1)
-    monitor.hold(-held, -increments.high - 1)
-    # The fields add up to less than 2^width - 1, and 2^width is 1 modulo that.
-    return (table >> increments.low * width) % ((1 << width) - 1)
+    count, product, bits = 0, 1, _most_bits(items, None if period else high)
+    for modulus in range(2**31 - 1, 0, -2):
+        if product.bit_length() > bits + 1:
+            break
+        if math.gcd(modulus, product) == 1:
+            residue = _ways_modulo(modulus, items, low, high, period, monitor)
+            count += product * ((residue - count) * pow(product, -1, modulus) % modulus)
+            product *= modulus
+    return count
+
+
+def _ways_modulo(
+    modulus: int, items: list[list[int]], low: int, high: int, period: int | None, monitor: Monitor
+) -> int:
+    size = period or high + 1
+    table = _core.CountTable(size, modulus, bool(period), kernel_name())
+    with holding(monitor, table.bytes, size):
+        for increments in items:
+            table.add_item(increments, monitor.tick)
+    return table.ways(low, high + 1) + table.ways(0, max(high + 1 - size, 0))
+
+
+def _most_bits(items: list[list[int]], high: int | None) -> float:
+    """For any x in (0, 1], the count is at most the product of (1 + Σ x^step), over x^high."""
+
+    def bound(decay: float) -> float:
+        logs = (math.log1p(sum(math.exp(-decay * step) for step in own)) for own in items)
+        return (math.fsum(logs) + decay * (high or 0)) / math.log(2) * 1.001 + 1
+
+    decays = [0.0] + [
+        len(items) / 3**power / high for power in range(7) if high and len(items) > 30
+    ]
+    return min(map(bound, decays))

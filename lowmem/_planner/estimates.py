@@ -13,11 +13,14 @@ _MANY = 4000
 
 def log2_solutions(problem: Problem) -> float:
     """Were the target in the middle of the sums."""
-    return _log2_density(problem) + math.log2(problem.high - problem.low + 1)
+    steps = (problem.high - problem.low) // (
+        math.gcd(problem.common_step, problem.modulus or 0) or 1
+    )
+    return _log2_density(problem, on_steps=True) + math.log2(steps + 1)
 
 
-def _log2_density(problem: Problem) -> float:
-    """Vectors for each integer near the mean sum, by the normal approximation."""
+def _log2_density(problem: Problem, on_steps: bool = False) -> float:
+    """Vectors for each integer, or each common step, near the mean sum. They are about normal."""
     count, values = len(problem), problem.values[:_MANY]
     variance = 2 / 3 if problem.three_digit else 1 if A_OR_B in problem.kinds else 1 / 4
     vectors, mean = count * math.log2(3 if problem.three_digit else 2), 0
@@ -29,7 +32,8 @@ def _log2_density(problem: Problem) -> float:
     spread = (math.log2(squares) + math.log2(2 * math.pi * variance)) / 2
     if problem.modulus is not None:
         spread = min(spread, math.log2(problem.modulus))
-    return vectors - problem.mirrored - spread
+    step = math.gcd(problem.common_step, problem.modulus or 0) or 1
+    return vectors - problem.mirrored - spread + math.log2(step) * on_steps
 
 
 def last_difference(problem: Problem) -> int:

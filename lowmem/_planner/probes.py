@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from lowmem._engines.base import Resources, Stage
 from lowmem._engines.lattice import method as lattice
+from lowmem._engines.listed import Listed
 from lowmem._model.problem import A_OR_B, Problem
 from lowmem._model.substitution import Substitution
+from lowmem._planner.completions import completions
 from lowmem._planner.estimates import log2_solutions
 from lowmem._planner.proofs import cheapest_direct, tuner_if_it_fits
 from lowmem._planner.rules.refutations import is_refuted
@@ -25,17 +27,23 @@ _MOST_FREE = 110
 _ROUNDS = 24
 
 
-def probes(problem: Problem, resources: Resources, proof_seconds: float) -> Iterator[Stage]:
-    """Rounds of doubling effort, while that stays small beside the proof."""
-    if proof_seconds < 2 * _QUICK_SECONDS or (problem.three_digit and problem.sizes is not None):
-        return
+def probes(
+    problem: Problem, resources: Resources, proof_seconds: float, pieces: int
+) -> Iterator[Stage]:
+    """Rounds of doubling effort, while that stays small beside a proof over so many pieces."""
     dense = log2_solutions(problem) > _DENSE_BITS
-    rounds = _ROUNDS if dense or len(problem) > lattice.MOST_VALUES else 3
-    for number in range(rounds if len(problem) > _WHOLE_LATTICE else 1):
+    rounds = _ROUNDS if dense or pieces > lattice.MOST_VALUES else 3
+    for number in range(rounds if pieces > _WHOLE_LATTICE else 1):
         effort = _QUICK_SECONDS * 2**number
         if effort > proof_seconds / (8 if number else 2):
             return
         predicted_seconds = proof_seconds if effort > 0.2 and len(problem) > _WHOLE_LATTICE else 0
+        if problem.sizes is not None and (
+            completed := completions(problem, resources, number, effort)
+        ):
+            yield Stage(Listed(problem, completed), partial=True)
+        if problem.three_digit and problem.sizes is not None:
+            continue
         if dense:
             for stage in _on_subsample(problem, resources, number, effort):
                 yield replace(stage, partial=True, predicted_seconds=predicted_seconds)

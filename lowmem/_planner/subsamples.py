@@ -6,7 +6,9 @@ Each function fixes or merges the other items. A subsample that holds no solutio
 import heapq
 import math
 import random
+from array import array
 from collections.abc import Sequence
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from lowmem._engines.base import Monitor, Resources, hold_briefly
 from lowmem._model.problem import A_OR_B, ANY_SIDE, Problem
 from lowmem._model.substitution import Group, Substitution
 from lowmem._planner.differencing import closest_of_size
+from lowmem._planner.rules.residues import roundness
 
 # Pairing more values removes more bits, and takes longer to sort.
 _MOST_PAIRED = 1 << 16
@@ -29,7 +32,7 @@ def subsample(
     problem: Problem, count: int, source: random.Random | None, resources: Resources
 ) -> Substitution:
     """`count` free items: the most promising, or with a `source` a random choice."""
-    if problem.count_equation is not None:
+    if problem.counted_moves:
         return _around_boundaries(problem, count, source)
     if problem.kinds == {A_OR_B}:
         return _largest_differenced(problem, count, source, resources.monitor)
@@ -65,7 +68,7 @@ def _neighbours_differenced(
             break
         items = list(map(_difference, items[1::2], items[::2]))
     groups = tuple(item.group for item in heapq.nsmallest(count, items))
-    return Substitution((0,) * len(problem), groups)
+    return Substitution(bytes(len(problem)), groups)
 
 
 def _largest_differenced(
@@ -85,7 +88,7 @@ def _largest_differenced(
         groups[other] = []
         heapq.heappush(heap, (first - second, one))
         monitor.tick()
-    return Substitution((0,) * len(problem), tuple(tuple(groups[item]) for _, item in heap))
+    return Substitution(bytes(len(problem)), tuple(tuple(groups[item]) for _, item in heap))
 
 
 def _smallest_free(
@@ -93,16 +96,21 @@ def _smallest_free(
 ) -> Substitution:
     """The others, largest first, bring the target to the middle of what the free items reach."""
     values, digits = problem.values, problem.digits
-    order = sorted(range(len(problem)), key=lambda item: abs(values[item]))
+    order = problem.items.by_magnitude
     pool = len(order) if source and source.random() < 0.5 else min(3 * count, len(order))
-    free = source.sample(order[:pool], count) if source else order[:count]
+    # Among round values, only the odd ones can make up the target's last digits.
+    odd = found.odd[: count // 2] if (found := roundness(problem)) else []
+    small = [
+        order[place] for place in (source.sample(range(pool), count) if source else range(count))
+    ]
+    free = list(dict.fromkeys(odd + small))[:count]
     middle = sum(values[item] * sum(digits[item]) for item in free) // 2
     missing = (problem.low + problem.high) // 2 - middle
     close = max(abs(values[item]) for item in free) // 2
-    base, taken = [0] * len(problem), set(free)
+    base, taken = array("b", bytes(len(problem))), set(free)
     for lacking in problem.kinds - {digits[item] for item in free}:
         # A match needs something from each list, even if that leads away from the target.
-        items = [item for item in order if digits[item] == lacking]
+        items = list(islice((item for item in order if digits[item] == lacking), _MOST_PAIRED))
         taken.add(item := source.choice(items) if source else items[0])
         base[item] = lacking[1]
         missing -= base[item] * values[item]
@@ -120,11 +128,11 @@ def _smallest_free(
 
 def _around_boundaries(problem: Problem, count: int, source: random.Random | None) -> Substitution:
     """Starts from a near miss of the right size, and frees the items that are cheap to exchange."""
-    moves, moving = problem.counted_moves or ((), 0)
-    base = [digits[0] for digits in problem.digits]
+    moving = problem.moving or 0
+    base = array("b", (digits[0] for digits in problem.digits))
     target = (problem.low + problem.high) // 2 - problem.resting_total
-    chosen = set(closest_of_size(moves, moving, target))
-    order = sorted(range(len(moves)), key=moves.__getitem__)
+    order = problem.items.by_move
+    chosen = set(closest_of_size(problem, moving, target))
     boundaries = [
         i - 0.5 for i in range(1, len(order)) if (order[i - 1] in chosen) != (order[i] in chosen)
     ]
@@ -133,7 +141,9 @@ def _around_boundaries(problem: Problem, count: int, source: random.Random | Non
         nearest = min((abs(place - boundary) for boundary in boundaries), default=0)
         return nearest * (math.exp(source.uniform(0, 2)) if source else 1)
 
-    nearby = [order[place] for place in sorted(range(len(order)), key=distance)]
+    around = (range(int(edge) - 8 * count, int(edge) + 8 * count) for edge in boundaries or [0])
+    places = sorted({place for span in around for place in span if 0 <= place < len(order)})
+    nearby = [order[place] for place in sorted(places, key=distance)]
     inside = [item for item in nearby if item in chosen]
     outside = [item for item in nearby if item not in chosen]
     from_inside = min(len(inside), max(count // 2, count - len(outside)))

@@ -9,6 +9,7 @@ import xxhash
 from lowmem._model.problem import Problem, Vector
 from lowmem._planner.differencing import first_guess
 from lowmem._planner.estimates import last_difference, size_is_searchable
+from lowmem._planner.rules.size_bounds import fewest_items
 from lowmem._run.job import Objective, SearchGoal
 from lowmem._run.runner import Ending, Runner
 from lowmem._run.state import Position
@@ -28,10 +29,11 @@ def find(runner: Runner, problem: Problem) -> None:
 
 def count(runner: Runner, problem: Problem, may_tabulate: bool) -> None:
     if may_tabulate and not runner.state.counted and runner.state.position.proof is None:
-        from lowmem._planner.counting import count_by_table
+        from lowmem._planner.counting import count_by_table, prefers_table
 
-        if (total := count_by_table(problem, runner.resources)) is not None:
-            runner.update(count=total, counted=True, method="bitset")
+        if prefers_table(problem, runner.resources):
+            runner.update(method="bitset")
+            runner.update(count=count_by_table(problem, runner.resources.monitor), counted=True)
     if not runner.state.counted:
         _finish(runner.search(problem, SearchGoal(None, once_each=True)))
     elif runner.state.count:
@@ -66,13 +68,19 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
     `by_size` says that the method is faster for a given size than for any size.
     """
     goal = SearchGoal(_RESTART_SOLUTIONS, objective)
+    # Swapping A and B changes the miss, unless the target is zero.
+    problem = (
+        replace(problem, swappable=False)
+        if objective == "difference" and problem.centre
+        else problem
+    )
     if objective == "difference" and runner.state.best is None:
         runner.update(best=first_guess(problem, runner.resources))
-    if objective == "size":
-        runner.update(floor=max(runner.state.floor, problem.sides))
+    if objective == "size" and runner.state.ceiling is None:
+        runner.update(floor=max(runner.state.floor, fewest_items(problem)))
     while True:
         state = runner.state
-        top = len(problem) if objective == "size" else problem.high
+        top = len(problem) if objective == "size" else problem.centre - problem.low
         if state.best is not None:
             top = goal.measure(problem, state.best) - 1
         if state.floor > top:
@@ -97,7 +105,7 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
 
 def within(problem: Problem, objective: Objective, floor: int, ceiling: int) -> Problem:
     if objective == "difference":
-        return replace(problem, low=-ceiling, high=ceiling)
+        return replace(problem, low=problem.centre - ceiling, high=problem.centre + ceiling)
     if problem.sizes is not None:
         floor, ceiling = max(floor, problem.sizes.start), min(ceiling, problem.sizes.stop - 1)
     return replace(problem, sizes=range(floor, ceiling + 1))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal, Protocol
 
 from lowmem._engines.base import Monitor, Search, Stage
@@ -32,7 +33,7 @@ class SearchGoal:
 
     def measure(self, problem: Problem, vector: Vector) -> int:
         if self.objective == "difference":
-            return abs(problem.total(vector))
+            return problem.miss(vector)
         return size_of(vector) if self.objective else 0
 
     def better(self, problem: Problem, old: Vector | None, new: Vector | None) -> Vector | None:
@@ -63,19 +64,34 @@ class Job:
         tally: Tally,
         deliver: Callable[[Vector], None],
     ) -> None:
-        problem, goal, substitution = self.problem, self.goal, self.stage.substitution
+        problem, goal = self.problem, self.goal
+        substitution, repeats = self.stage.substitution, self.stage.repeats
 
         def propose(candidate: Vector) -> None:
             monitor.tick()
             vector = substitution.lift(candidate) if substitution else candidate
+            if repeats is None:
+                check(vector)
+            elif (nets := repeats.nets(vector, goal.once_each)) is None:
+                pass
+            elif goal.once_each and not goal.listing:
+                if count := repeats.count(nets):
+                    check(next(repeats.vectors(nets)), count)
+            else:
+                for each in islice(repeats.vectors(nets), None if goal.listing else 1):
+                    monitor.tick()
+                    check(each)
+
+        def check(vector: Vector, count: int | None = None) -> None:
+            """With a `count`, the vector stands for so many solutions."""
             if not problem.accepts(vector):
                 return
             solution = problem.representative(vector)
-            if goal.once_each and solution is not vector:
+            if goal.once_each and count is None and solution is not vector:
                 return
             if goal.listing:
                 deliver(solution)
-            tally.count += 1
+            tally.count += count or 1
             tally.best = goal.better(problem, tally.best, solution)
             at_floor = goal.objective and goal.measure(problem, solution) <= goal.floor
             if at_floor or tally.count == goal.quota:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from lowmem._engines.base import Stage
 from lowmem._engines.registry import proves_none, searches_by_size
 from lowmem._model.errors import InputError, UnsupportedError
-from lowmem._model.instance import OPTIMISING, Instance
+from lowmem._model.instance import Instance, seeks_least_miss
 from lowmem._model.problem import Problem, Vector, size_of
 from lowmem._model.result import Progress, Question, Result, Stats, StopReason
 from lowmem._planner.auto import stages_of
@@ -76,7 +76,7 @@ class Run:
         self._instance, self._settings, self._began = instance, settings, began
         self._counting, self._listing = counting, listing
         self._objective: Objective | None = (
-            "difference" if question.kind in OPTIMISING else "size" if question.smallest else None
+            "difference" if seeks_least_miss(question) else "size" if question.smallest else None
         )
         self._stop_reason: StopReason | None = None
         self._listed = 0
@@ -205,9 +205,7 @@ class Run:
         best = self._runner.state.best
         if best is None or self._objective is None:
             return None
-        return (
-            size_of(best) if self._objective == "size" else abs(self._instance.problem.total(best))
-        )
+        return size_of(best) if self._objective == "size" else self._instance.problem.miss(best)
 
     def _check(self) -> None:
         """Called often, and always on the caller's thread."""

@@ -61,6 +61,8 @@ def test_an_array_gives_each_columns_sums():
         ([[1, 2], 3], {}, "row 1 is not a sequence"),
         ([[1, 2], [3, 4]], {"target": [1, 2, 3]}, "2, not 3"),
         ([[1, 2], [3, 4]], {"target": 4}, "2, not 1"),
+        ([[1, 2], [3, 4]], {"target": {2, 1}}, "not a number"),
+        ([{1, 2}, {3, 4}], {}, "not a number"),
         ([1, 2], {"target": [1, 2]}, "1, not 2"),
         ([[1, 2], [3, 4]], {"tolerance": 1}, "no tolerance"),
     ],

@@ -17,6 +17,7 @@ from lowmem._model.instance import Instance, ask
 from lowmem._model.options import Options
 from lowmem._model.problem import Problem
 from lowmem._model.public import public
+from lowmem._planner.auto import prediction_of
 from lowmem._run.settings import Settings, planning_resources, settings_from
 
 _MOST_POINTS = 1000
@@ -120,7 +121,7 @@ def _points(
     for beta, memory in grid:
         settings = settings_from(common | Options(method=entry.name, beta=beta, memory=memory))
         try:
-            points.append((settings, entry.load().predict(problem, planning_resources(settings))))
+            points.append((settings, prediction_of(entry, problem, planning_resources(settings))))
         except BudgetError as refusal:
             refusals.append(refusal)
     if refusals and not (skip and points):

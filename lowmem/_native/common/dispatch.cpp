@@ -6,16 +6,17 @@ namespace lowmem {
 
 #define DECLARE_KERNEL(name)                     \
     namespace name {                             \
+    AddCounts add_counts;                        \
     extern const ClassLoops class_loops;         \
     extern const PairLoops pair_loops;           \
     extern const BasisLoops basis_loops;         \
     extern const TreeLoops<float> single_loops;  \
     extern const TreeLoops<double> double_loops; \
     }
-#define KERNEL(name)                                                                       \
-    Kernel {                                                                               \
-        #name, name::class_loops, name::pair_loops, name::basis_loops, name::single_loops, \
-            name::double_loops                                                             \
+#define KERNEL(name)                                                                     \
+    Kernel {                                                                             \
+        #name, name::add_counts, name::class_loops, name::pair_loops, name::basis_loops, \
+            name::single_loops, name::double_loops                                       \
     }
 
 DECLARE_KERNEL(avx512)

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "counting/count_loops.hpp"
 #include "dissection/pair_loops.hpp"
 #include "four_sum/class_loops.hpp"
 #include "lattice/basis_loops.hpp"
@@ -13,6 +14,7 @@ namespace lowmem {
 
 struct Kernel {
     std::string name;
+    AddCounts* add_counts;
     const ClassLoops& class_loops;
     const PairLoops& pair_loops;
     const BasisLoops& basis_loops;

@@ -1,5 +1,8 @@
 """Rules that fix some items, and leave a smaller problem."""
 
+from array import array
+from itertools import compress
+
 from lowmem._engines.base import Monitor
 from lowmem._model.problem import A_OR_B, Problem
 from lowmem._model.substitution import Substitution
@@ -14,26 +17,22 @@ def without_forced_items(problem: Problem, monitor: Monitor) -> Substitution | N
     room = min(problem.high - least, greatest - problem.low)
     if problem.modulus is not None or 2 * max(map(abs, problem.values), default=0) <= room:
         return None
-    fixed: dict[int, int] = {}
-    for seen, item in enumerate(sorted(range(len(problem)), key=lambda i: -abs(problem.values[i]))):
-        parts = {digit: digit * problem.values[item] for digit in problem.digits[item]}
-        below, above = least - min(parts.values()), greatest - max(parts.values())
-        fitting = [
-            d
-            for d, part in parts.items()
-            if below + part <= problem.high and problem.low <= above + part
-        ]
+    base, is_free = array("b", bytes(len(problem))), bytearray([1]) * len(problem)
+    for seen, item in enumerate(reversed(problem.items.by_magnitude)):
+        value, digits = problem.values[item], problem.digits[item]
+        if 2 * abs(value) <= min(problem.high - least, greatest - problem.low):
+            break
+        smaller, larger = sorted((min(digits) * value, max(digits) * value))
+        below, above = least - smaller, greatest - larger
+        fitting = [d for d in digits if problem.low - above <= d * value <= problem.high - below]
         if len(fitting) <= 1:
             # If no digit fits, any may be fixed: the rest is then out of reach.
-            fixed[item] = (fitting or [problem.digits[item][0]])[0]
-            least, greatest = below + parts[fixed[item]], above + parts[fixed[item]]
+            base[item], is_free[item] = (fitting or digits)[0], False
+            least, greatest = below + base[item] * value, above + base[item] * value
         if seen % 4096 == 0:
             monitor.tick()
-    free = [item for item in range(len(problem)) if item not in fixed]
     return (
-        Substitution.freeing(free, [fixed.get(item, 0) for item in range(len(problem))])
-        if fixed
-        else None
+        None if all(is_free) else Substitution.freeing(compress(range(len(problem)), is_free), base)
     )
 
 
@@ -50,5 +49,5 @@ def without_spare_zeros(problem: Problem) -> Substitution | None:
         for kind in problem.kinds
         for item in [z for z in zeros if problem.digits[z] == kind][:2]
     }
-    free = [item for item, value in enumerate(problem.values) if value or item in kept]
-    return Substitution.freeing(free, [0] * len(problem))
+    free = (item for item, value in enumerate(problem.values) if value or item in kept)
+    return Substitution.freeing(free, bytes(len(problem)))

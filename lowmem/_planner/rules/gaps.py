@@ -28,10 +28,10 @@ def is_in_gap(problem: Problem, resources: Resources) -> bool:
     )
 
 
-def nearest_zero(problem: Problem, resources: Resources) -> Iterator[Vector]:
-    """The edge whose sum is least in magnitude. If zero lies in a gap, no vector does better."""
+def nearest_centre(problem: Problem, resources: Resources) -> Iterator[Vector]:
+    """The edge whose sum is nearest the centre. If that lies in a gap, no vector does better."""
     if edges := [edge for span in _spans(problem, resources) for edge in span]:
-        _, chosen = min(edges, key=lambda edge: abs(edge[0]))
+        _, chosen = min(edges, key=lambda edge: abs(edge[0] - problem.centre))
         yield tuple(digits[chosen >> 2 * item & 3] for item, digits in enumerate(problem.digits))
 
 

@@ -28,7 +28,10 @@ def misses_divisor(problem: Problem) -> bool:
     if (counted := problem.counted_moves) and counted[0]:
         # With a fixed count only exchanges are possible, so only the differences matter.
         moves, count = counted
-        base, step = base + count * moves[0], math.gcd(*(move - moves[0] for move in moves))
+        base, step = (
+            base + count * moves[0],
+            functools.reduce(math.gcd, (move - moves[0] for move in moves)),
+        )
     step = math.gcd(step, problem.modulus or 0)
     if step == 0:
         return not problem.low <= base <= problem.high
@@ -63,18 +66,21 @@ def is_out_of_reach(problem: Problem) -> bool:
     """Even the extreme sums miss the range. Only the counts can be judged under a modulus."""
     counted = problem.counted_moves
     sizes = problem.sizes
-    if counted and not 0 <= counted[1] <= len(problem):
+    if not 0 <= (problem.moving or 0) <= problem.population:
         return True
-    if sizes is not None and not range(sizes.start, min(sizes.stop, len(problem) + 1)):
+    if sizes is not None and not range(sizes.start, min(sizes.stop, problem.population + 1)):
         return True
     if problem.modulus is not None:
         return False
     least, greatest = problem.reach
     if counted:
-        moves, count = sorted(counted[0]), counted[1]
-        base = problem.resting_total
-        least, greatest = base + sum(moves[:count]), base + sum(moves[len(moves) - count :])
+        (moves, count), order = counted, problem.items.by_move
+        least, greatest = (
+            problem.resting_total + sum(map(moves.__getitem__, extremes))
+            for extremes in (order[:count], order[len(order) - count :])
+        )
     elif sizes is not None:
-        farthest = sum(sorted(map(abs, problem.values), reverse=True)[: sizes.stop - 1])
+        largest = problem.items.by_magnitude[::-1][: sizes.stop - 1]
+        farthest = sum(abs(problem.values[item]) for item in largest)
         least, greatest = max(least, -farthest), min(greatest, farthest)
     return problem.high < least or greatest < problem.low

@@ -14,7 +14,7 @@ from lowmem._run.usage import Allocation, UsageTracker
 # A shorter wait notices a stop sooner, and takes the GIL more often.
 _POLL_SECONDS = 0.05
 # More let a listing run further ahead of its reader, in more memory.
-_WAITING_SOLUTIONS = 32
+_WAITING_SOLUTIONS, _WAITING_DIGITS = 32, 1 << 14
 
 
 _Message = Vector | BaseException | None
@@ -22,12 +22,12 @@ _Message = Vector | BaseException | None
 
 
 class _Task:
-    def __init__(self, units: range, listing: bool) -> None:
+    def __init__(self, units: range, most_waiting: int | None) -> None:
         self.units = units
         self.tally = Tally()
         # Only a listing needs a bounded queue, which takes kilobytes.
         self.outbox: queue.Queue[_Message] | queue.SimpleQueue[_Message] = (
-            queue.Queue(_WAITING_SOLUTIONS) if listing else queue.SimpleQueue()
+            queue.Queue(most_waiting) if most_waiting else queue.SimpleQueue()
         )
         """When it is full, the worker waits."""
 
@@ -57,7 +57,8 @@ class _Threads:
         self._threads: list[threading.Thread] = []
 
     def submit(self, units: range) -> _Task:
-        task = _Task(units, self._job.goal.listing)
+        waiting = min(_WAITING_DIGITS // len(self._job.problem) + 1, _WAITING_SOLUTIONS)
+        task = _Task(units, waiting if self._job.goal.listing else None)
         self._inbox.put(task)
         if len(self._threads) < self.concurrency:
             thread = threading.Thread(target=self._work, name="lowmem", daemon=True)

@@ -1,10 +1,12 @@
 """An exhaustive stage as JSON data, and back."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from lowmem._engines.base import Stage
 from lowmem._engines.registry import engine_stored_as
 from lowmem._model.problem import Problem, Vector
+from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
 
 
@@ -13,19 +15,25 @@ def stage_to_json(stage: Stage) -> dict[str, Any]:
     if substitution is not None:
         free = [position for ((position, _),) in substitution.groups]
         forced = {"free": free, "others": vector_to_text(substitution.base)}
-    return {"engine": stage.engine.stored_name, "plan": stage.engine.to_stored(), "forced": forced}
+    return {
+        "engine": stage.engine.stored_name,
+        "plan": stage.engine.to_stored(),
+        "forced": forced,
+        "merged": stage.repeats is not None,
+    }
 
 
 def stage_from_json(data: dict[str, Any], problem: Problem) -> Stage:
-    substitution = None
+    repeats = Repeats(problem) if data.get("merged") else None
+    problem, substitution = repeats.merged if repeats else problem, None
     if forced := data["forced"]:
         substitution = Substitution.freeing(forced["free"], vector_from_text(forced["others"]))
         problem = substitution.apply(problem)
     engine = engine_stored_as(data["engine"])
-    return Stage(engine.from_stored(problem, data["plan"]), substitution)
+    return Stage(engine.from_stored(problem, data["plan"]), substitution, repeats=repeats)
 
 
-def vector_to_text(vector: Vector) -> str:
+def vector_to_text(vector: Iterable[int]) -> str:
     return "".join(".AB"[digit] for digit in vector)
 
 

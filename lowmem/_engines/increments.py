@@ -1,0 +1,95 @@
+"""A problem with small sums, as steps through a table that has an entry for each sum."""
+
+import math
+from functools import reduce
+from itertools import repeat
+from operator import floordiv
+from typing import NamedTuple
+
+from lowmem._model.problem import Problem
+
+
+class Increments(NamedTuple):
+    """A problem as steps of zero or more from its nearer extreme, in units of their divisor."""
+
+    steps: list[list[tuple[int, int]]]
+    """For each item, the (increment, digit) of each of its digits."""
+    low: int
+    high: int
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Increments":
+        if problem.moving is not None:
+            return _Counted.of(problem).increments(problem)
+        least, greatest = problem.reach
+        upwards = problem.high - least <= greatest - problem.low
+        sign, low, high = (
+            (1, problem.low - least, problem.high - least)
+            if upwards
+            else (-1, greatest - problem.high, greatest - problem.low)
+        )
+        unit = problem.common_step or 1
+        steps = []
+        for value, digits in zip(problem.values, problem.digits, strict=True):
+            lowest = min(sign * digit * value for digit in digits)
+            steps.append([((sign * digit * value - lowest) // unit, digit) for digit in digits])
+        return cls(steps, max(-(-low // unit), 0), min(high, greatest - least) // unit)
+
+
+class _Counted(NamedTuple):
+    """A fixed number of moves. Each adds its excess over the least one, and a row of the table."""
+
+    moving: int
+    flipped: bool
+    """Whether the items that stay are counted in their place, since they are fewer."""
+    least: int
+    unit: int
+    row: int
+    low: int
+    high: int
+
+    @classmethod
+    def of(cls, problem: Problem) -> "_Counted":
+        moves, moving, base = problem.items.moves, problem.moving or 0, problem.resting_total
+        singles = (
+            list(map(floordiv, moves, problem.multiplicities)) if problem.multiplicities else moves
+        )
+        smallest, largest = min(singles, default=0), max(singles, default=0)
+        if flipped := 2 * moving > problem.population:
+            moving, base = problem.population - moving, base + sum(moves)
+            smallest, largest = -largest, -smallest
+        unit = reduce(math.gcd, (single - singles[0] for single in singles), 0) or 1
+        base, most = base + moving * smallest, moving * (largest - smallest) // unit
+        low, high = (
+            max(-((base - problem.low) // unit), 0),
+            min((problem.high - base) // unit, most),
+        )
+        # So long that neither more moves nor fewer can end in the target's part of its row.
+        row = max(high, most - low, 0) + 1
+        return cls(moving, flipped, smallest, unit, row, low, high)
+
+    def increments(self, problem: Problem) -> Increments:
+        counts, steps = problem.multiplicities or repeat(1), []
+        for move, count, digits in zip(problem.items.moves, counts, problem.digits, strict=False):
+            resting, other = digits[::-1] if self.flipped else digits
+            excess = ((-move if self.flipped else move) - count * self.least) // self.unit
+            steps.append([(0, resting), (excess + count * self.row, other)])
+        return Increments(
+            steps, self.moving * self.row + self.low, self.moving * self.row + self.high
+        )
+
+
+def span_of(problem: Problem) -> int:
+    """How many sums a table needs."""
+    if problem.moving is not None:
+        counted = _Counted.of(problem)
+        return max(counted.moving * counted.row + counted.high, 0) + 1
+    least, greatest = problem.reach
+    nearer = min(problem.high - least, greatest - problem.low, greatest - least)
+    return max(nearer, 0) // (problem.common_step or 1) + 1
+
+
+def has_one_sum(problem: Problem) -> bool:
+    """Whether a table's position can say all that a solution must meet, but for its sides."""
+    is_counted = problem.sizes is not None or problem.digit_sum is not None
+    return problem.moving is not None or not is_counted

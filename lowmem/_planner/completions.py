@@ -1,0 +1,109 @@
+"""A given number of items among very many: a random start, and a look-up for the last two."""
+
+import random
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from lowmem._engines.base import Resources
+from lowmem._model.problem import A_OR_OUT, Problem, Vector
+
+_SECONDS_A_LOOK_UP = 3e-6
+# After so many pairs, another start is likelier to help.
+_MOST_PAIRS = 2000
+
+
+def completions(problem: Problem, resources: Resources, number: int, effort: float) -> list[Vector]:
+    """At most one solution, of the greatest size allowed. Needs items that can stay out."""
+    size = problem.sizes[-1] if problem.sizes else 0
+    if problem.modulus is not None or not 3 <= size <= len(problem) // 2:
+        return []
+    moves, source = _Moves(problem), resources.random("completion", number)
+    look_ups = effort / _SECONDS_A_LOOK_UP
+    while look_ups > 0:
+        resources.monitor.tick()
+        chosen = moves.start(size, source)
+        look_ups -= size + moves.complete(chosen) + 20
+        if len(chosen) == size:
+            vector = tuple(chosen.get(item, 0) for item in range(len(problem)))
+            if problem.accepts(vector):
+                return [vector]
+            look_ups -= len(problem) / 10
+    return []
+
+
+class _Moves:
+    """Every move of every item, in rising order. Each is known by its place in that order."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._order: Sequence[int] = (
+            problem.items.by_magnitude if problem.three_digit else problem.items.by_move
+        )
+        self._negated = len(problem) if problem.three_digit else 0
+        self._on_left = problem.digits.count(A_OR_OUT)
+        self._places = range(self._negated + len(problem))
+
+    def _at(self, place: int) -> tuple[int, int]:
+        """The item and its digit."""
+        is_negated = place < self._negated
+        item = self._order[self._negated - 1 - place if is_negated else place - self._negated]
+        if not self._negated:
+            return item, self._problem.digits[item][1]
+        return item, 1 if (self._problem.values[item] < 0) == is_negated else -1
+
+    def _adds(self, place: int) -> int:
+        item, digit = self._at(place)
+        return digit * self._problem.values[item]
+
+    def _place_of(self, amount: int) -> int:
+        return bisect_left(self._places, amount, key=self._adds)
+
+    def _missing(self, chosen: dict[int, int]) -> int:
+        return self._problem.centre - sum(
+            digit * self._problem.values[i] for i, digit in chosen.items()
+        )
+
+    def start(self, size: int, source: random.Random) -> dict[int, int]:
+        """All but two items, each near the mean of what is still missing."""
+        problem, last = self._problem, len(self._places) - 1
+        chosen = dict(self._from_each_side(size, source))
+        missing = self._missing(chosen)
+        while len(chosen) < size - 2:
+            place = min(self._place_of(missing // (size - len(chosen))), last)
+            spread = min(place, last - place, last // 16) + 1
+            while (
+                self._at(place := min(max(place + source.randint(-spread, spread), 0), last))[0]
+                in chosen
+            ):
+                spread += spread // 4 + 1
+            item, digit = self._at(place)
+            chosen[item] = digit
+            missing -= chosen[item] * problem.values[item]
+        return chosen
+
+    def _from_each_side(self, size: int, source: random.Random) -> list[tuple[int, int]]:
+        """Going by the mean alone would leave one side empty."""
+        problem = self._problem
+        if problem.sides < 2:
+            return []
+        digits = source.sample((1, -1), min(size - 2, 2))
+        if problem.three_digit:
+            return list(zip(source.sample(range(len(problem)), len(digits)), digits, strict=True))
+        lists = {1: range(self._on_left), -1: range(self._on_left, len(problem))}
+        return [(source.choice(lists[digit]), digit) for digit in digits if lists[digit]]
+
+    def complete(self, chosen: dict[int, int]) -> int:
+        """Adds two items that fit, if it finds any. Returns how many pairs it tried."""
+        missing, slack = self._missing(chosen), (self._problem.high - self._problem.low) // 2
+        upper = self._place_of(missing // 2)
+        lower, tried = upper - 1, 0
+        while lower >= 0 and upper < len(self._places) and tried < _MOST_PAIRS:
+            tried += 1
+            excess = self._adds(lower) + self._adds(upper) - missing
+            if abs(excess) <= slack:
+                pair = dict(map(self._at, (lower, upper)))
+                if len(pair) == 2 and not pair.keys() & chosen.keys():
+                    chosen |= pair
+                    break
+            lower, upper = (lower - 1, upper) if excess > 0 else (lower, upper + 1)
+        return tried
