@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_MOST_BIT_STEPS, _MOST_ARRAY_STEPS, _MOST_PAIRED = 2e10, 1e9, 200_000
+_MOST_BIT_STEPS, _MOST_ARRAY_STEPS, _MOST_PAIRED = 5e9, 2e8, 200_000
 
 
 class Case(NamedTuple):
@@ -19,7 +19,7 @@ class Case(NamedTuple):
 
     @property
     def steps(self) -> list[int]:
-        """As a subset sum: a partition wants half the total, and a match negates its second list."""
+        """As a subset sum. A match negates its second list."""
         negated = self.values if self.kind in ("solve", "balance") else self.other
         return self.values + [-value for value in negated]
 

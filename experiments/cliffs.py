@@ -1,4 +1,4 @@
-"""Lists each everyday case where `auto` is ten times behind a simple baseline, and takes a second."""
+"""Lists the cases where `auto` takes over a second, and ten times as long as a baseline."""
 
 import argparse
 import random

@@ -109,7 +109,9 @@ def _headline(result: Result) -> str:
             miss %= question.modulus
             miss -= question.modulus * (2 * miss > question.modulus)
         place = (
-            f"is {format_amount(abs(miss))} {'above' if miss > 0 else 'below'}" if miss else "meets"
+            f"is {format_amount(max(miss, -miss))} {'above' if miss > 0 else 'below'}"
+            if miss
+            else "meets"
         )
         return f"The closest {place} the target, {verdict}."
     found = "a smallest solution" if question.smallest and result.complete else "a solution"

@@ -220,6 +220,10 @@ class Method:
     A problem that it cannot take raises `UnsupportedError`, and too small a budget `BudgetError`.
     """
 
+    def least_seconds(self, problem: Problem) -> float:
+        """A quick lower bound on fitting and running its proof, by which `auto` may skip it."""
+        return 0.0
+
     def proof(self, problem: Problem, resources: Resources) -> Stage:
         """The exhaustive search."""
         raise NotImplementedError

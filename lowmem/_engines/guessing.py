@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from lowmem._engines.base import Engine, Resources
-from lowmem._model.problem import Digits
+from lowmem._model.problem import Digits, Problem
 
 _Engine = TypeVar("_Engine", bound=Engine)
 
@@ -54,3 +54,8 @@ def with_enough_guesses(
         needs.append(engine.cost.bytes_on(1))
         resources.monitor.tick()
     raise resources.too_small(f"the method {engine.method}", min(needs))
+
+
+def meeting_seconds(problem: Problem) -> float:
+    """No search that meets in the middle of all the items is faster."""
+    return 2e-10 * math.sqrt(3 if problem.three_digit else 2) ** min(len(problem), 400)

@@ -16,10 +16,16 @@ class Increments(NamedTuple):
     """For each item, the (increment, digit) of each of its digits."""
     low: int
     high: int
+    period: int | None = None
+    """Under a modulus, the steps are residues, and the table wraps around."""
 
     @classmethod
     def of(cls, problem: Problem) -> "Increments":
-        if problem.moving is not None:
+        if period := problem.modulus:
+            pairs = zip(problem.values, problem.digits, strict=True)
+            steps = [[(value * d % period, d) for d in digits] for value, digits in pairs]
+            return cls(steps, problem.low, problem.high, period)
+        if _moving(problem) is not None:
             return _Counted.of(problem).increments(problem)
         least, greatest = problem.reach
         upwards = problem.high - least <= greatest - problem.low
@@ -50,15 +56,19 @@ class _Counted(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "_Counted":
-        moves, moving, base = problem.items.moves, problem.moving or 0, problem.resting_total
+        moves, moving, base = problem.items.moves, _moving(problem) or 0, problem.resting_total
         singles = (
             list(map(floordiv, moves, problem.multiplicities)) if problem.multiplicities else moves
         )
         smallest, largest = min(singles, default=0), max(singles, default=0)
-        if flipped := 2 * moving > problem.population:
+        if problem.three_digit:
+            largest = max(largest, -smallest)
+            smallest = -largest
+        if flipped := 2 * moving > problem.population and not problem.three_digit:
             moving, base = problem.population - moving, base + sum(moves)
             smallest, largest = -largest, -smallest
-        unit = reduce(math.gcd, (single - singles[0] for single in singles), 0) or 1
+        differences = (single - singles[0] for single in singles)
+        unit = reduce(math.gcd, differences, 2 * largest * problem.three_digit) or 1
         base, most = base + moving * smallest, moving * (largest - smallest) // unit
         low, high = (
             max(-((base - problem.low) // unit), 0),
@@ -70,18 +80,30 @@ class _Counted(NamedTuple):
 
     def increments(self, problem: Problem) -> Increments:
         counts, steps = problem.multiplicities or repeat(1), []
-        for move, count, digits in zip(problem.items.moves, counts, problem.digits, strict=False):
-            resting, other = digits[::-1] if self.flipped else digits
-            excess = ((-move if self.flipped else move) - count * self.least) // self.unit
-            steps.append([(0, resting), (excess + count * self.row, other)])
+        for value, count, digits in zip(problem.values, counts, problem.digits, strict=False):
+            resting, *others = digits[::-1] if self.flipped else digits
+            excesses = [((d - resting) * value - count * self.least) // self.unit for d in others]
+            moves = [
+                (excess + count * self.row, d) for excess, d in zip(excesses, others, strict=True)
+            ]
+            steps.append([(0, resting), *moves])
         return Increments(
             steps, self.moving * self.row + self.low, self.moving * self.row + self.high
         )
 
 
+def _moving(problem: Problem) -> int | None:
+    """A table can also count items with three digits, which no equation can."""
+    if problem.three_digit and problem.sizes is not None and len(problem.sizes) == 1:
+        return problem.sizes[0]
+    return problem.moving
+
+
 def span_of(problem: Problem) -> int:
     """How many sums a table needs."""
-    if problem.moving is not None:
+    if problem.modulus:
+        return problem.modulus
+    if _moving(problem) is not None:
         counted = _Counted.of(problem)
         return max(counted.moving * counted.row + counted.high, 0) + 1
     least, greatest = problem.reach
@@ -92,4 +114,4 @@ def span_of(problem: Problem) -> int:
 def has_one_sum(problem: Problem) -> bool:
     """Whether a table's position can say all that a solution must meet, but for its sides."""
     is_counted = problem.sizes is not None or problem.digit_sum is not None
-    return problem.moving is not None or not is_counted
+    return not is_counted or (_moving(problem) is not None and problem.modulus is None)

@@ -15,7 +15,7 @@ from lowmem._engines.base import Engine, Method, Resources, Stage, seeded
 from lowmem._engines.four_sum.fingerprints import shifts
 from lowmem._engines.four_sum.join import FourSum, cheapest_layout, move_of
 from lowmem._engines.four_sum.layout import Block, Blocks, Layout, Workload
-from lowmem._engines.guessing import with_enough_guesses
+from lowmem._engines.guessing import log2_choices, meeting_seconds, with_enough_guesses
 from lowmem._model.problem import Problem
 from lowmem._model.record import record
 from lowmem.reductions._compression import draw_compression, next_prime
@@ -172,6 +172,12 @@ def spreads(problem: Problem, classes: int) -> bool:
 
 
 class _StreamMethod(Method):
+    def least_seconds(self, problem: Problem) -> float:
+        if problem.sizes is None or len(problem.sizes) != 1 or problem.multiplicities:
+            return meeting_seconds(problem)
+        choices = log2_choices(len(problem), min(problem.sizes[0], len(problem)))
+        return 2e-10 * 2 ** min(choices / 2, 200)
+
     def proof(self, problem: Problem, resources: Resources) -> Stage:
         """The 4-SUM over every size, or over the one size asked for if that is faster."""
         stages = [Stage(Stream.fitted(problem, resources))]

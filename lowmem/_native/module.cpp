@@ -11,7 +11,7 @@ NB_MODULE(_core, module) {
         for (const Kernel& kernel : usable_kernels()) names.push_back(kernel.name);
         return names;
     });
-    bind_counting(module);
+    bind_tables(module);
     bind_four_sum(module);
     bind_dissection(module);
     bind_polyspace(module);

@@ -15,6 +15,7 @@ from lowmem._engines.listed import Listed
 from lowmem._model.problem import Problem
 from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
+from lowmem._planner.estimates import SECONDS_A_SOLUTION, log2_solutions
 from lowmem._planner.proofs import cheapest_direct, tries_lattice, tuner_if_it_fits
 from lowmem._planner.rules import fixing, gaps, residues
 from lowmem._planner.rules.refutations import is_refuted
@@ -79,15 +80,18 @@ def simplified_forms(problem: Problem, resources: Resources) -> list[Simplified]
 
 def cheapest_of(forms: list[Simplified], resources: Resources) -> Stage:
     """Pieces are never slower, except beside a search by size."""
-    rivals = (
-        forms
-        if forms[0].rest.sizes and len(forms[-1].rest) > _MOST_SIZED_PIECES // 2
-        else forms[-1:]
-    )
-    return min(
-        (form.lifted(cheapest_direct(form.rest, resources)) for form in rivals),
-        key=resources.stage_seconds,
-    )
+    plain, merged = forms[0].rest, forms[-1].rest
+    stage = forms[-1].lifted(cheapest_direct(merged, resources))
+    if merged is plain or plain.sizes is None:
+        return stage
+    seconds = resources.stage_seconds(stage)
+    if plain.three_digit:
+        # Such pieces do not show a solution's size, so all must be visited.
+        seconds += SECONDS_A_SOLUTION * 2 ** min(log2_solutions(merged), 99)
+    if seconds < _LEAST_PROBED_SECONDS:
+        return stage
+    rival = forms[0].lifted(cheapest_direct(plain, resources))
+    return rival if resources.stage_seconds(rival) < seconds else stage
 
 
 def _simplified(

@@ -22,7 +22,7 @@ def completions(problem: Problem, resources: Resources, number: int, effort: flo
     while look_ups > 0:
         resources.monitor.tick()
         chosen = moves.start(size, source)
-        look_ups -= size + moves.complete(chosen) + 20
+        look_ups -= 8 * size + moves.complete(chosen) + 20
         if len(chosen) == size:
             vector = tuple(chosen.get(item, 0) for item in range(len(problem)))
             if problem.accepts(vector):

@@ -13,13 +13,11 @@ from lowmem._engines.increments import Increments, has_one_sum, span_of
 from lowmem._model.problem import Problem
 from lowmem._model.repeats import Repeats
 from lowmem._native import _core, kernel_name
-from lowmem._planner.estimates import log2_solutions
+from lowmem._planner.estimates import SECONDS_A_SOLUTION, log2_solutions
 
 _SECONDS_AN_ENTRY, _SECONDS_AN_ITEM = 5e-10, 3e-6
-# What visiting one costs. Higher favours the table.
-_SECONDS_A_SOLUTION = 1e-5
-# Planning a search takes this long.
-_ALWAYS_SECONDS = 0.002
+# A search that turns out to have many solutions would take longer than this.
+_ALWAYS_SECONDS = 0.1
 _BYTES_AN_ITEM = 800
 
 
@@ -27,15 +25,15 @@ def prefers_table(problem: Problem, resources: Resources) -> bool:
     """To visiting each solution, of which equal items make many at once."""
     repeats = Repeats.worth_merging(problem)
     visited = repeats.merged if repeats else problem
-    seconds = _SECONDS_A_SOLUTION * 2 ** min(log2_solutions(visited), 99)
+    seconds = SECONDS_A_SOLUTION * 2 ** min(log2_solutions(visited), 99)
     return _table_seconds(problem, resources) < max(seconds, _ALWAYS_SECONDS)
 
 
 def _table_seconds(problem: Problem, resources: Resources) -> float:
     """Infinite where no table can count, or none fits."""
-    if not has_one_sum(problem) or (problem.modulus and problem.moving is not None):
+    if not has_one_sum(problem):
         return math.inf
-    size = problem.modulus or span_of(problem)
+    size = span_of(problem)
     if (
         4 * size * (2 if problem.modulus else 1) + 128 + _BYTES_AN_ITEM * len(problem)
         > resources.memory
@@ -70,7 +68,7 @@ def _fitting_both_ways(problem: Problem) -> Iterator[Problem]:
 
 def _with_sides(problem: Problem, monitor: Monitor) -> int:
     """By inclusion and exclusion over the empty sides."""
-    increments = _residues(problem) if problem.modulus else Increments.of(problem)
+    increments = Increments.of(problem)
 
     def without(*banned: int) -> int:
         steps = [[step for step, digit in own if digit not in banned] for own in increments.steps]
@@ -83,13 +81,6 @@ def _with_sides(problem: Problem, monitor: Monitor) -> int:
     if problem.sides == 2:
         return without() - without(1) - without(-1) + without(1, -1)
     return without() - problem.sides * without(1, -1)
-
-
-def _residues(problem: Problem) -> Increments:
-    pairs = zip(problem.values, problem.digits, strict=True)
-    return Increments(
-        [[(value * d, d) for d in digits] for value, digits in pairs], problem.low, problem.high
-    )
 
 
 def _vectors(

@@ -5,6 +5,8 @@ import math
 from lowmem._engines.guessing import combinations, log2_choices
 from lowmem._model.problem import A_OR_B, Problem
 
+# What visiting one costs. Higher favours the methods that need not.
+SECONDS_A_SOLUTION = 5e-5
 # Solutions expected under the last ceiling. Fewer risk another search; more slow this one.
 _FEW = 10
 # Values sampled for an estimate. More are more accurate, and slower.

@@ -31,6 +31,7 @@ def probes(
     problem: Problem, resources: Resources, proof_seconds: float, pieces: int
 ) -> Iterator[Stage]:
     """Rounds of doubling effort, while that stays small beside a proof over so many pieces."""
+    problem = _without_modulus(problem)
     dense = log2_solutions(problem) > _DENSE_BITS
     rounds = _ROUNDS if dense or pieces > lattice.MOST_VALUES else 3
     for number in range(rounds if pieces > _WHOLE_LATTICE else 1):
@@ -50,6 +51,20 @@ def probes(
         if len(problem) > _SHORT_FROM and (number or not dense):
             for stage in _short_solutions(problem, resources, number, effort):
                 yield replace(stage, predicted_seconds=predicted_seconds)
+
+
+def _without_modulus(problem: Problem) -> Problem:
+    """The one turn of the target that is nearest the mean sum, if it alone has many solutions."""
+    if problem.modulus is None:
+        return problem
+    mean = sum(problem.reach) // 2
+    if counted := problem.counted_moves:
+        mean = problem.resting_total + sum(counted[0]) * counted[1] // len(problem)
+    shift = (mean - problem.centre + problem.modulus // 2) // problem.modulus * problem.modulus
+    turn = replace(problem, modulus=None, low=problem.low + shift, high=problem.high + shift)
+    is_near = 4 * problem.modulus < problem.reach[1] - problem.reach[0]
+    is_small = max(map(abs, problem.values)) < problem.modulus
+    return turn if is_near and is_small and log2_solutions(turn) > _DENSE_BITS else problem
 
 
 def _on_subsample(

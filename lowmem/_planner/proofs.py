@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # Fitting another engine takes about this long, so a faster search is taken as it is.
 _WORTH_COMPARING_SECONDS = 0.02
+# Between searches that no one will see finished, the choice does not matter.
+_NEVER_SECONDS = 1e12
 # Loading the lattice's modules. Higher leaves more small problems to the other engines.
 _LEAST_LATTICE_SECONDS = 0.03
 
@@ -27,8 +29,17 @@ def cheapest_direct(problem: Problem, resources: Resources) -> Stage:
     stages: list[Stage] = []
     needs = []
     for entry in filter(attrgetter("in_auto"), registry.ENTRIES):
-        if min(map(resources.stage_seconds, stages), default=math.inf) < _WORTH_COMPARING_SECONDS:
+        best = min(
+            (resources.stage_seconds(s) for s in stages if resources.fits(s.engine.cost)),
+            default=math.inf,
+        )
+        if best < _WORTH_COMPARING_SECONDS:
             break
+        if (
+            best < math.inf
+            and entry.load().least_seconds(problem) > min(best, _NEVER_SECONDS) * resources.threads
+        ):
+            continue
         resources.monitor.tick()
         try:
             stages.append(entry.load().proof(problem, resources))

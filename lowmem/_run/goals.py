@@ -9,13 +9,15 @@ import xxhash
 from lowmem._model.problem import Problem, Vector
 from lowmem._planner.differencing import first_guess
 from lowmem._planner.estimates import last_difference, size_is_searchable
-from lowmem._planner.rules.size_bounds import fewest_items
+from lowmem._planner.rules.size_bounds import fewest_by_table, fewest_items
 from lowmem._run.job import Objective, SearchGoal
 from lowmem._run.runner import Ending, Runner
 from lowmem._run.state import Position
 
 # A search within a bound that yields this many solutions starts again with a tighter one.
 _RESTART_SOLUTIONS = 64
+# A probe or a table settles so small a difference, so no looser ceiling is tried first.
+_BITS_AT_ONCE = 20
 # A digest and its slot in a set.
 _BYTES_A_REMEMBERED = 160
 
@@ -62,7 +64,9 @@ def list_all(runner: Runner, problem: Problem, probe_memory: int) -> Iterator[Ve
         yield from (vector for vector in proof if not listed or _digest(vector) not in listed)
 
 
-def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bool) -> None:
+def minimise(
+    runner: Runner, problem: Problem, objective: Objective, by_size: bool, may_tabulate: bool
+) -> None:
     """Searches under a ceiling until one runs to its end with the best solution beneath it.
 
     `by_size` says that the method is faster for a given size than for any size.
@@ -78,6 +82,7 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
         runner.update(best=first_guess(problem, runner.resources))
     if objective == "size" and runner.state.ceiling is None:
         runner.update(floor=max(runner.state.floor, fewest_items(problem)))
+    wants_table = may_tabulate and objective == "size"
     while True:
         state = runner.state
         top = len(problem) if objective == "size" else problem.centre - problem.low
@@ -87,7 +92,11 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
             return
         ceiling = state.ceiling
         if ceiling is None and objective == "size":
-            stepping = by_size and (state.best or size_is_searchable(problem, state.floor))
+            stepping = by_size and (
+                state.best
+                or size_is_searchable(problem, state.floor)
+                or (may_tabulate and _is_easy_at(problem, state.floor, runner))
+            )
             ceiling = state.floor if stepping else top
         elif ceiling is None:
             ceiling = _next_difference(problem, state.floor, top)
@@ -101,6 +110,15 @@ def minimise(runner: Runner, problem: Problem, objective: Objective, by_size: bo
             ceiling=None,
             position=Position(),
         )
+        # Only now, since the first size mostly holds a solution.
+        if (
+            wants_table
+            and ending is Ending.EXHAUSTED
+            and ceiling < top
+            and runner.state.best == state.best
+        ):
+            wants_table = False
+            runner.update(floor=max(ceiling + 1, fewest_by_table(problem, runner.resources)))
 
 
 def within(problem: Problem, objective: Objective, floor: int, ceiling: int) -> Problem:
@@ -111,12 +129,22 @@ def within(problem: Problem, objective: Objective, floor: int, ceiling: int) -> 
     return replace(problem, sizes=range(floor, ceiling + 1))
 
 
+def _is_easy_at(problem: Problem, size: int, runner: Runner) -> bool:
+    """Whether this size has a table, or a solution that a probe finds."""
+    from lowmem._engines.bitset import Bitset
+    from lowmem._planner.completions import completions
+
+    sized = within(problem, "size", size, size)
+    is_quick = Bitset.takes(sized) and runner.resources.seconds(Bitset(sized).cost) < 1
+    return is_quick or bool(completions(sized, runner.resources, 0, 0.03))
+
+
 def _next_difference(problem: Problem, floor: int, top: int) -> int:
     """Loose ceilings are met at once and improve the best. The last should hold a few solutions."""
     if floor > 0:
         return top
     last = last_difference(problem)
-    loose = top >> 10
+    loose = top >> 10 if top.bit_length() > _BITS_AT_ONCE else 0
     return loose if loose > _RESTART_SOLUTIONS * last else min(last, top)
 
 

@@ -185,7 +185,9 @@ class Run:
         runner, problem = self._runner, self._instance.problem
         if self._objective:
             by_size = searches_by_size(self._settings.method) and self._settings.beta is None
-            goals.minimise(runner, problem, self._objective, by_size)
+            goals.minimise(
+                runner, problem, self._objective, by_size, self._settings.method == "auto"
+            )
             if runner.state.best is None:
                 return
             problem = self._at_optimum(problem)

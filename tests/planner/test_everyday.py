@@ -14,10 +14,11 @@ from lowmem._model.repeats import Repeats
 from lowmem._planner import counting
 from lowmem._planner.rules import residues
 from lowmem._planner.rules.short_solutions import short_candidates
-from lowmem._planner.rules.size_bounds import fewest_items
-from lowmem._run.usage import idle_monitor
+from lowmem._planner.rules.size_bounds import fewest_by_table, fewest_items
+from lowmem._run.settings import planning_resources, settings_from
 
-MONITOR = idle_monitor(1 << 30)
+RESOURCES = planning_resources(settings_from({}))
+MONITOR = RESOURCES.monitor
 
 
 def question_of(seed, style):
@@ -25,7 +26,7 @@ def question_of(seed, style):
     kind = source.choice(["solve", "subset", "match"])
     count = 7 if kind == "solve" else 11
     if style == "repeats":
-        values = source.choices(source.sample([0, 3, -3, 7, 10, 2**70 + 1], 2), k=count - 1) + [4]
+        values = [*source.choices(source.sample([0, 3, -3, 7, 10, 2**70 + 1], 2), k=count - 1), 4]
     else:
         values = [source.randint(-9, 25) for _ in range(count)]
     question = {"kind": kind, "values": values, "tolerance": source.choice([0, 0, 0, 2, 9])}
@@ -68,6 +69,7 @@ def test_the_table_and_the_rules_agree_with_brute_force(kernel, style):
         question = question_of(seed, style)
         problem, expected = problem_of(**question), oracle.answers(**question)
         sizes = {len(a + b) for a, b in expected}
+        assert fewest_by_table(problem, RESOURCES) <= min(sizes, default=math.inf), seed
         assert fewest_items(problem) <= min(sizes, default=math.inf), seed
         assert any(map(problem.accepts, short_candidates(problem, MONITOR))) == bool(
             sizes & {1, 2}

@@ -16,10 +16,12 @@ from lowmem._engines.dissection.costs import cost_of, dissection_kernel
 from lowmem._engines.dissection.fitting import fastest_shape
 from lowmem._engines.dissection.shape import Shape
 from lowmem._engines.four_sum.fingerprints import Fingerprinter
-from lowmem._engines.guessing import combinations, nth_combination
+from lowmem._engines.guessing import combinations, meeting_seconds, nth_combination
 from lowmem._model.problem import Problem, Vector, leading_positive
 from lowmem._model.record import record
 from lowmem._native import _core
+
+_FITTING_SECONDS = 0.2
 
 
 @record
@@ -130,6 +132,9 @@ def without_common_factor(problem: Problem) -> Problem:
 
 
 class _DissectionMethod(Method):
+    def least_seconds(self, problem: Problem) -> float:
+        return _FITTING_SECONDS + meeting_seconds(problem)
+
     def proof(self, problem: Problem, resources: Resources) -> Stage:
         if problem.low != problem.high or problem.modulus is not None:
             # Rounding nine table entries would need many more passes than the 4-SUM's five.

@@ -18,6 +18,7 @@ from lowmem._native import _core, kernel_name
 
 # More bits take fewer rounds, and leave doubles less room for rounding errors.
 _BITS_A_ROUND = 26
+_SECONDS_A_PREDICTED_ROW = 1.5e-6
 
 
 def reduction_bytes(problem: Problem, widest: int = 0) -> int:
@@ -91,8 +92,9 @@ def block_reduced(
     """The best of about this long a run of tours, and the seconds taken, by operation count."""
     reducer, tick = _core.Reducer(coset.in_floats(), kernel_name(), monitor.tick), monitor.tick
     reducer.lll(tick)
-    best, fewest_nodes = None, math.inf
-    while best is None or reducer.effort < seconds * 1e9:
+    best, fewest_nodes, in_python = None, math.inf, 0.0
+    while best is None or reducer.effort * 1e-9 + in_python < seconds:
+        in_python += _SECONDS_A_PREDICTED_ROW * coset.rank
         changed = reducer.tour(block, tick)
         if reducer.failed:
             raise PrecisionError
@@ -103,7 +105,7 @@ def block_reduced(
             # A local optimum. Another order of the rows leads to another one.
             reducer.shuffle(reducer.effort, tick)
             reducer.lll(tick)
-    return _applied(coset, reducer, best, monitor), reducer.effort * 1e-9
+    return _applied(coset, reducer, best, monitor), reducer.effort * 1e-9 + in_python
 
 
 def predicted_nodes(lengths: list[float], dimension: int) -> float:

@@ -15,7 +15,7 @@ namespace nb = nanobind;
 // For every call that may take long, so that other threads run meanwhile.
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
-void bind_counting(nb::module_& module);
+void bind_tables(nb::module_& module);
 void bind_dissection(nb::module_& module);
 void bind_four_sum(nb::module_& module);
 void bind_lattice(nb::module_& module);

@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
-#include "counting/count_loops.hpp"
 #include "dissection/pair_loops.hpp"
 #include "four_sum/class_loops.hpp"
 #include "lattice/basis_loops.hpp"
 #include "lattice/tree_loops.hpp"
+#include "tables/count_loops.hpp"
 
 namespace lowmem {
 

@@ -1,12 +1,17 @@
-"""How few items could reach the target, going by the extreme values alone."""
+"""How few items could reach the target, by the extreme values or by a table."""
 
 from collections.abc import Sequence
-from itertools import accumulate, islice, takewhile
+from itertools import accumulate, islice, repeat, takewhile
 
+from lowmem._engines.base import Resources, hold_briefly
+from lowmem._engines.increments import Increments, span_of
 from lowmem._model.problem import A_OR_OUT, B_OR_OUT, Digits, Problem
+from lowmem._model.repeats import Repeats
 
 # Each size is tried with every split between the two lists, so only so many sizes are.
 _MOST_SPLIT_SIZE = 400
+# A larger table takes seconds, in which several sizes could be searched.
+_MOST_ENTRIES = 1e9
 
 
 def fewest_items(problem: Problem) -> int:
@@ -19,6 +24,39 @@ def fewest_items(problem: Problem) -> int:
     if problem.sides == 2 and problem.kinds == {A_OR_OUT, B_OR_OUT}:
         return _with_both_lists(problem, fewest)
     return fewest
+
+
+def fewest_by_table(problem: Problem, resources: Resources) -> int:
+    """Exact but for the sides, where sums are small. Otherwise zero. Needs no bound on counts."""
+    repeats = None if problem.three_digit else Repeats.worth_merging(problem)
+    problem = repeats.merged if repeats else problem
+    span = span_of(problem)
+    held = 3 * 4 * span + 480 * len(problem)
+    if (
+        problem.modulus
+        or problem.sizes
+        or held > resources.memory
+        or span * len(problem) > _MOST_ENTRIES
+    ):
+        return 0
+    import numpy
+
+    steps, low, high, _ = Increments.of(problem)
+    if low > high:
+        return 0
+    hold_briefly(resources.monitor, held)
+    unreached = problem.population + 1
+    fewest = numpy.full(high + 1, unreached, numpy.int32)
+    fewest[0] = 0
+    for own, count in zip(steps, problem.multiplicities or repeat(1), strict=False):
+        before, fewest = fewest, numpy.full(high + 1, unreached, numpy.int32)
+        for step, digit in own:
+            if step <= high:
+                numpy.minimum(
+                    fewest[step:], before[: high + 1 - step] + abs(digit) * count, out=fewest[step:]
+                )
+        resources.monitor.tick(high + 1)
+    return int(fewest[low:].min())
 
 
 def _to_reach(problem: Problem, bound: int, sign: int) -> int:

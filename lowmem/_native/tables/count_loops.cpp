@@ -1,4 +1,4 @@
-#include "counting/count_loops.hpp"
+#include "tables/count_loops.hpp"
 
 #include "common/vectors.hpp"
 

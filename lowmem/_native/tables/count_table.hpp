@@ -1,14 +1,14 @@
 // The number of ways to reach each sum, modulo a number below 2^31. Python joins several moduli.
-#include "common/bindings.hpp"
+#pragma once
 
 #include <algorithm>
+#include <vector>
 
 #include "common/buffer.hpp"
 #include "common/dispatch.hpp"
 #include "common/ticker.hpp"
 
 namespace lowmem {
-namespace {
 
 class CountTable {
 public:
@@ -67,25 +67,5 @@ private:
     const uint32_t modulus_;
     AddCounts* const add_;
 };
-
-}  // namespace
-
-void bind_counting(nb::module_& module) {
-    nb::class_<CountTable>(module, "CountTable")
-        .def(nb::new_([](size_t size, uint32_t modulus, bool cyclic, const std::string& kernel) {
-            return new CountTable(size, modulus, cyclic, kernel_named(kernel));
-        }))
-        .def(
-            "add_item",
-            [](CountTable& self, const std::vector<size_t>& increments,
-               const Ticker::Callback& tick) {
-                Ticker ticker(tick);
-                self.add_item(increments, ticker);
-                ticker.report();
-            },
-            WithoutGil())
-        .def("ways", &CountTable::ways)
-        .def_prop_ro("bytes", &CountTable::bytes);
-}
 
 }  // namespace lowmem

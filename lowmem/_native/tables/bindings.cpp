@@ -1,0 +1,31 @@
+#include "common/bindings.hpp"
+
+#include "tables/count_table.hpp"
+#include "tables/sum_set.hpp"
+
+namespace lowmem {
+
+void bind_tables(nb::module_& module) {
+    nb::class_<CountTable>(module, "CountTable")
+        .def(nb::new_([](size_t size, uint32_t modulus, bool cyclic, const std::string& kernel) {
+            return new CountTable(size, modulus, cyclic, kernel_named(kernel));
+        }))
+        .def(
+            "add_item",
+            [](CountTable& self, const std::vector<size_t>& increments,
+               const Ticker::Callback& tick) {
+                Ticker ticker(tick);
+                self.add_item(increments, ticker);
+                ticker.report();
+            },
+            WithoutGil())
+        .def("ways", &CountTable::ways)
+        .def_prop_ro("bytes", &CountTable::bytes);
+    nb::class_<SumSet>(module, "SumSet")
+        .def(nb::init<>())
+        .def("spread", &SumSet::spread, WithoutGil())
+        .def("any_in", &SumSet::any_in)
+        .def_prop_ro("bytes", &SumSet::bytes);
+}
+
+}  // namespace lowmem
