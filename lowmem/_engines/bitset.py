@@ -23,7 +23,7 @@ from lowmem._engines.base import (
 )
 from lowmem._engines.increments import Increments, has_one_sum, span_of
 from lowmem._model.errors import UnsupportedError
-from lowmem._model.problem import Problem
+from lowmem._model.problem import A_OR_B, Problem
 from lowmem._model.record import record
 from lowmem._native import _core
 
@@ -57,53 +57,92 @@ class Bitset(Engine):
     @cached_property
     def cost(self) -> Cost:
         count, span = len(self.problem), span_of(self.problem)
-        moves = count * (2 if self.problem.three_digit else 1)
+        sets = 1 + len(self._demanded)
+        moves = count * (2 if self.problem.three_digit else 1) * (2 * sets - 1)
         return Cost(
             seconds=capped(moves * (span * SECONDS_A_BIT + 8e-6)),
             shared_bytes=0,
-            thread_bytes=(count // self._stride + self._stride + 2) * (span // 8 + 140)
+            thread_bytes=(count // self._stride + self._stride + 3) * sets * (span // 8 + 140)
             + 480 * count,
             most_threads=1,
         )
 
-    def _first_in_b(self) -> int:
-        """Where B must be non-empty, the first item that can go there."""
-        may_go = (item for item, digits in enumerate(self.problem.digits) if -1 in digits)
-        return next(may_go, -1) if self.problem.sides == 2 else -1
+    @cached_property
+    def _demanded(self) -> list[int]:
+        """The digits that a solution needs, and that very many vectors in the range may lack."""
+        problem = self.problem
+        if problem.sides < 2 or A_OR_B in problem.kinds:
+            return []
+
+        def may_lack(digit: int) -> bool:
+            moves = [
+                -digit * v
+                for v, own in zip(problem.values, problem.digits, strict=True)
+                if -digit in own
+            ]
+            least, greatest = (
+                sum(move for move in moves if move < 0),
+                sum(move for move in moves if move > 0),
+            )
+            return (
+                bool(problem.modulus)
+                or 0 in moves
+                or (least < problem.high and problem.low < greatest)
+            )
+
+        return list(filter(may_lack, (1, -1)))
 
     def prepare(self, monitor: Monitor) -> Search:
         def search(units: range, monitor: Monitor, propose: Propose) -> None:
             increments = Increments.of(self.problem)
             if increments.low <= increments.high:
-                for digits in _Layers(increments, self._stride, monitor).solutions(
-                    self._first_in_b()
-                ):
+                for digits in _Layers(
+                    increments, self._demanded, self._stride, monitor
+                ).solutions():
                     propose(tuple(digits))
 
         return search
 
 
-class _Layers:
-    """Layer k has a bit for each sum of the first k items."""
+_Layer = dict[int, _core.SumSet]
+"""Under 0 all sums of the first items, and under a demanded digit those that use it."""
 
-    def __init__(self, increments: Increments, stride: int, monitor: Monitor) -> None:
+
+class _Layers:
+    def __init__(
+        self, increments: Increments, demanded: list[int], stride: int, monitor: Monitor
+    ) -> None:
         self._increments, self._stride, self._monitor = increments, stride, monitor
-        self._limit = increments.period or increments.high + 1
-        self._kept, self._block_number = [layer := _core.SumSet()], -1
-        self._block: list[_core.SumSet] = []
+        self._limit, self._cyclic = (
+            increments.period or increments.high + 1,
+            bool(increments.period),
+        )
+        self._demanded = frozenset(demanded)
+        layer = {0: _core.SumSet()} | dict.fromkeys(demanded, _core.SumSet().spread([], 1, False))
+        self._kept, self._block, self._block_number = [layer], [layer], -1
         for item in range(len(increments.steps)):
             layer = self._after(layer, item)
             if (item + 1) % stride == 0:
                 self._kept.append(layer)
-        size = sum(kept.bytes + 64 for kept in self._kept) + stride * (self._limit // 8 + 136)
+        size = sum(sums.bytes + 64 for kept in self._kept for sums in kept.values())
+        size += (stride + 1) * len(layer) * (self._limit // 8 + 136)
         monitor.hold(size + 400 * len(increments.steps), self._limit)
 
-    def _after(self, layer: _core.SumSet, item: int) -> _core.SumSet:
-        steps = [step for step, _ in self._increments.steps[item] if step < self._limit]
-        self._monitor.tick(layer.bytes // 8 * len(steps))
-        return layer.spread(steps, self._limit, self._increments.period is not None)
+    def _after(self, layer: _Layer, item: int) -> _Layer:
+        steps = [
+            (step, digit) for step, digit in self._increments.steps[item] if step < self._limit
+        ]
+        self._monitor.tick(layer[0].bytes // 8 * len(steps))
+        every = [step for step, _ in steps]
+        after = {key: sums.spread(every, self._limit, self._cyclic) for key, sums in layer.items()}
+        for step, digit in steps:
+            if digit in self._demanded:
+                after[digit] = after[digit].joined(
+                    layer[0].spread([step], self._limit, self._cyclic)
+                )
+        return after
 
-    def _reaches(self, items: int, low: int, high: int) -> bool:
+    def _layer(self, items: int) -> _Layer:
         number, place = divmod(items, self._stride)
         if number != self._block_number:
             self._block, self._block_number = [self._kept[number]], number
@@ -111,31 +150,35 @@ class _Layers:
             self._block.append(
                 self._after(self._block[-1], number * self._stride + len(self._block) - 1)
             )
-        layer = self._block[place]
-        if period := self._increments.period:
-            low, high = low % period, low % period + high - low
-            return layer.any_in(low, high + 1) or layer.any_in(0, max(high + 1 - period, 0))
-        return layer.any_in(max(low, 0), max(high + 1, 0))
+        return self._block[place]
 
-    def solutions(self, first_in_b: int) -> Iterator[list[int]]:
-        """Depth first from the last item. Every branch that is entered reaches the target."""
-        steps, low, high, _ = self._increments
+    def _completes(self, sums: _core.SumSet, total: int) -> bool:
+        _, low, high, period = self._increments
+        low, high = low - total, high - total
+        if period:
+            low, high = low % period, low % period + high - low
+            return sums.any_in(low, high + 1) or sums.any_in(0, max(high + 1 - period, 0))
+        return sums.any_in(max(low, 0), max(high + 1, 0))
+
+    def solutions(self) -> Iterator[list[int]]:
+        """Depth first from the last item. Once one is used, each branch entered has a solution."""
+        steps = self._increments.steps
         digits = [0] * len(steps)
-        # (items still open, total so far, the digit of the item just decided)
-        branches = [(len(steps), 0, 0)]
+        # (items still open, total so far, the digit of the item just decided, digits still needed)
+        branches = [(len(steps), 0, 0, self._demanded)]
         while branches:
-            items, total, digit = branches.pop()
+            items, total, digit, needed = branches.pop()
             self._monitor.tick()
-            if not self._reaches(items, low - total, high - total):
+            layer = self._layer(items)
+            if not all(self._completes(layer[key], total) for key in needed or (0,)):
                 continue
             digits[items : items + 1] = [digit] * (items < len(steps))
-            if items == first_in_b and -1 not in digits[items:]:
-                continue
             if items == 0:
                 yield digits
             else:
                 branches += [
-                    (items - 1, total + increment, d) for increment, d in reversed(steps[items - 1])
+                    (items - 1, total + step, d, needed - {d})
+                    for step, d in reversed(steps[items - 1])
                 ]
 
 

@@ -180,11 +180,13 @@ class _StreamMethod(Method):
 
     def proof(self, problem: Problem, resources: Resources) -> Stage:
         """The 4-SUM over every size, or over the one size asked for if that is faster."""
-        stages = [Stage(Stream.fitted(problem, resources))]
+        stages = []
         if problem.sizes is not None and resources.beta is None:
             from lowmem._engines.by_size import exhaustive_by_size
 
-            stages += exhaustive_by_size(problem, resources)
+            stages = exhaustive_by_size(problem, resources)
+        if not any(resources.stage_seconds(s) < min(meeting_seconds(problem), 1e9) for s in stages):
+            stages.insert(0, Stage(Stream.fitted(problem, resources)))
         return min(stages, key=resources.stage_seconds)
 
     def resumable_engines(self) -> list[type[Engine]]:

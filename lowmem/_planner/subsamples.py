@@ -15,7 +15,7 @@ from typing import NamedTuple
 from lowmem._engines.base import Monitor, Resources, hold_briefly
 from lowmem._model.problem import A_OR_B, ANY_SIDE, Problem
 from lowmem._model.substitution import Group, Substitution
-from lowmem._planner.differencing import closest_of_size
+from lowmem._planner.guesses import closest_of_size
 from lowmem._planner.rules.residues import roundness
 
 # Pairing more values removes more bits, and takes longer to sort.

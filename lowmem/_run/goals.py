@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import xxhash
 
-from lowmem._model.problem import Problem, Vector
-from lowmem._planner.differencing import first_guess
+from lowmem._model.problem import Problem, Vector, size_of
 from lowmem._planner.estimates import last_difference, size_is_searchable
+from lowmem._planner.guesses import first_guess
+from lowmem._planner.rules.short_solutions import short_candidates
 from lowmem._planner.rules.size_bounds import fewest_by_table, fewest_items
 from lowmem._run.job import Objective, SearchGoal
 from lowmem._run.runner import Ending, Runner
@@ -29,8 +30,8 @@ def find(runner: Runner, problem: Problem) -> None:
         )
 
 
-def count(runner: Runner, problem: Problem, may_tabulate: bool) -> None:
-    if may_tabulate and not runner.state.counted and runner.state.position.proof is None:
+def count(runner: Runner, problem: Problem, is_auto: bool) -> None:
+    if is_auto and not runner.state.counted and runner.state.position.proof is None:
         from lowmem._planner.counting import count_by_table, prefers_table
 
         if prefers_table(problem, runner.resources):
@@ -65,7 +66,7 @@ def list_all(runner: Runner, problem: Problem, probe_memory: int) -> Iterator[Ve
 
 
 def minimise(
-    runner: Runner, problem: Problem, objective: Objective, by_size: bool, may_tabulate: bool
+    runner: Runner, problem: Problem, objective: Objective, by_size: bool, is_auto: bool
 ) -> None:
     """Searches under a ceiling until one runs to its end with the best solution beneath it.
 
@@ -82,7 +83,14 @@ def minimise(
         runner.update(best=first_guess(problem, runner.resources))
     if objective == "size" and runner.state.ceiling is None:
         runner.update(floor=max(runner.state.floor, fewest_items(problem)))
-    wants_table = may_tabulate and objective == "size"
+        if is_auto and runner.state.floor < 3:
+            short = next(
+                filter(problem.accepts, short_candidates(problem, runner.resources.monitor)), None
+            )
+            best = short and problem.representative(short)
+            floor = size_of(short) if short else 3
+            runner.update(best=best or runner.state.best, floor=floor, method="rules")
+    wants_table = is_auto and objective == "size"
     while True:
         state = runner.state
         top = len(problem) if objective == "size" else problem.centre - problem.low
@@ -95,7 +103,7 @@ def minimise(
             stepping = by_size and (
                 state.best
                 or size_is_searchable(problem, state.floor)
-                or (may_tabulate and _is_easy_at(problem, state.floor, runner))
+                or (is_auto and _is_easy_at(problem, state.floor, runner))
             )
             ceiling = state.floor if stepping else top
         elif ceiling is None:

@@ -186,3 +186,12 @@ def test_none_points_to_the_closest(cli, write):
     file = write([500, 720, 1100])
     assert "--closest" in cli("subset", file, "--target=1200")[1]
     assert "is 20 above the target, proved" in cli("subset", file, "--target=1200", "--closest")[1]
+
+
+def test_one_sided_sums_do_not_hide_the_smallest_pair():
+    ratings = random.Random(3).choices(range(1, 6), k=120)
+    assert (
+        len((result := lowmem.solve(ratings, target=23, smallest=True, time_limit=60)).a + result.b)
+        == 6
+    )
+    assert result.complete

@@ -115,10 +115,10 @@ def test_repeated_values_settle_neither_a_count_nor_a_target():
 
 
 def test_small_sums_use_a_bitset():
-    values = [601] * 200 + [1009] * 200 + [1511] * 200
-    result = lowmem.subset(values, 15_928)
+    values = range(1000, 1600)
+    result = lowmem.subset(values, 1800)
     assert (result.status, result.method) == ("none", "bitset")
-    assert lowmem.subset(values, 3121, memory="1M").sum_a == 3121
+    assert lowmem.subset(values, 3321, memory="1M").sum_a == 3321
 
 
 def test_small_sums_are_counted_without_being_listed():

@@ -24,6 +24,7 @@ void bind_tables(nb::module_& module) {
     nb::class_<SumSet>(module, "SumSet")
         .def(nb::init<>())
         .def("spread", &SumSet::spread, WithoutGil())
+        .def("joined", &SumSet::joined)
         .def("any_in", &SumSet::any_in)
         .def_prop_ro("bytes", &SumSet::bytes);
 }

@@ -27,6 +27,13 @@ public:
         return next;
     }
 
+    SumSet joined(const SumSet& other) const {
+        SumSet both(std::max(size_, other.size_));
+        both.add_shifted(*this, 0);
+        both.add_shifted(other, 0);
+        return both;
+    }
+
     bool any_in(size_t first, size_t stop) const {
         for (stop = std::min(stop, size_); first < stop; first += 64 - first % 64)
             if (const uint64_t rest = words_[first / 64] >> first % 64)

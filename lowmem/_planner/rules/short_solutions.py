@@ -15,7 +15,7 @@ _STEPS_A_TICK = 1 << 14
 def short_candidates(problem: Problem, monitor: Monitor) -> Iterator[Vector]:
     """Single items, and then pairs such as two repeated values.
 
-    Needs items that can stay out. These are only candidates, so no other option can mislead it.
+    Needs items that can stay out. A solution of either size is never missed.
     """
     sizes, modulus = problem.sizes or range(problem.sides, 3), problem.modulus
     if A_OR_B in problem.kinds or sizes.start > 2:
@@ -23,7 +23,7 @@ def short_candidates(problem: Problem, monitor: Monitor) -> Iterator[Vector]:
     values, ranges = problem.values, [(problem.low, problem.high)]
     if modulus:
         values = compact(value % modulus for value in values)
-        lows = (problem.low % modulus + turn * modulus for turn in range(-2, 2))
+        lows = (problem.low % modulus + turn * modulus for turn in range(-3, 2))
         ranges = [(low, low + problem.high - problem.low) for low in lows]
     order = problem.items.by_move if values is problem.items.moves else order_of(values)
     sides = [

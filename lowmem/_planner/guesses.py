@@ -1,40 +1,59 @@
 """Quick, good, unproved answers where the least miss is sought, for an exact search to improve."""
 
 import heapq
+import math
 from array import array
+from collections.abc import Iterator
+from dataclasses import replace
 
 from lowmem._engines.base import Monitor, Resources
 from lowmem._model.problem import A_OR_B, ANY_SIDE, Problem, Vector
 from lowmem._planner.rules.gaps import nearest_centre
+from lowmem._planner.rules.short_solutions import short_candidates
 
 
 def first_guess(problem: Problem, resources: Resources) -> Vector | None:
     """None if no guess is a solution."""
+    best = None
+    for guess in filter(problem.accepts, _guesses(problem, resources)):
+        best = min(best or guess, guess, key=problem.miss)
+        # No other sum can be nearer.
+        if 2 * problem.miss(best) <= math.gcd(problem.common_step, problem.modulus or 0):
+            break
+    return best and problem.representative(best)
+
+
+def _guesses(problem: Problem, resources: Resources) -> Iterator[Vector]:
+    """The quickest first."""
+    yield from short_candidates(
+        replace(problem, low=problem.centre, high=problem.centre), resources.monitor
+    )
     if (moving := problem.moving) is not None:
-        if not 0 <= moving <= len(problem):
-            return None
-        moved = set(closest_of_size(problem, moving, problem.centre - problem.resting_total))
-        guesses = [tuple(digits[item in moved] for item, digits in enumerate(problem.digits))]
-    else:
-        guesses = [_simple_guess(problem)]
-        if problem.centre == 0 and problem.kinds <= {ANY_SIDE, A_OR_B}:
-            guesses.insert(0, _karmarkar_karp(problem, resources.monitor))
-        if A_OR_B not in problem.kinds:
-            guesses.append(_greedy(problem, resources.monitor))
-        if problem.centre or not problem.three_digit:
-            guesses += nearest_centre(problem, resources)
-    solutions = [problem.representative(guess) for guess in guesses if problem.accepts(guess)]
-    return min(solutions, key=problem.miss, default=None)
+        if 0 <= moving <= len(problem):
+            moved = set(closest_of_size(problem, moving, problem.centre - problem.resting_total))
+            yield tuple(digits[item in moved] for item, digits in enumerate(problem.digits))
+        return
+    yield _greedy(problem, resources.monitor)
+    if problem.centre == 0 and problem.kinds <= {ANY_SIDE, A_OR_B}:
+        yield _karmarkar_karp(problem, resources.monitor)
+    yield _simple_guess(problem)
+    if problem.centre or not problem.three_digit:
+        yield from nearest_centre(problem, resources)
 
 
 def _greedy(problem: Problem, monitor: Monitor) -> Vector:
-    """The largest first, each where it brings the sum nearer, after the smallest for each side."""
-    vector = array("b", _simple_guess(problem) if problem.sides == 2 else bytes(len(problem)))
+    """After the smallest for each side, the largest first, each where it still fits."""
+    resting = (digits[0] for digits in problem.digits)
+    vector = array(
+        "b", _simple_guess(problem) if problem.sides == 2 and not problem.resting_total else resting
+    )
     missing = problem.centre - problem.total(vector)
     for seen, item in enumerate(reversed(problem.items.by_magnitude)):
-        for digit in () if vector[item] else problem.digits[item][1:]:
-            if abs(left := missing - digit * problem.values[item]) < abs(missing):
-                vector[item], missing = digit, left
+        rest, *others = problem.digits[item]
+        for digit in others if vector[item] == rest else ():
+            move = (digit - rest) * problem.values[item]
+            if 0 < move <= missing or missing <= move < 0:
+                vector[item], missing = digit, missing - move
                 break
         if seen % 4096 == 0:
             monitor.tick()
