@@ -31,18 +31,21 @@ if typing.TYPE_CHECKING:
     from lowmem._api.read import Reading, read
     from lowmem._api.sweep.measure import sweep
     from lowmem._api.sweep.rows import SweepRow
+    from lowmem._reconcile.api import Group, Reconciliation, reconcile
 
 __all__ = [
     "BudgetError",
     "CheckpointError",
     "ClusterError",
     "Forecast",
+    "Group",
     "InputError",
     "Options",
     "Plan",
     "Progress",
     "Question",
     "Reading",
+    "Reconciliation",
     "Result",
     "Solution",
     "Solutions",
@@ -59,6 +62,7 @@ __all__ = [
     "partition",
     "plan",
     "read",
+    "reconcile",
     "reductions",
     "solutions",
     "solve",
@@ -69,16 +73,19 @@ __all__ = [
 
 # Loaded on first use, since imports are most of a small run.
 _LATER = {
-    "find_collision": "building_blocks",
-    "four_sum": "building_blocks",
-    "sorted_sums": "building_blocks",
-    "Forecast": "plan",
-    "Plan": "plan",
-    "read": "read",
-    "Reading": "read",
-    "plan": "plan",
-    "sweep": "sweep.measure",
-    "SweepRow": "sweep.rows",
+    "find_collision": "_api.building_blocks",
+    "four_sum": "_api.building_blocks",
+    "sorted_sums": "_api.building_blocks",
+    "Group": "_reconcile.api",
+    "Reconciliation": "_reconcile.api",
+    "reconcile": "_reconcile.api",
+    "Forecast": "_api.plan",
+    "Plan": "_api.plan",
+    "read": "_api.read",
+    "Reading": "_api.read",
+    "plan": "_api.plan",
+    "sweep": "_api.sweep.measure",
+    "SweepRow": "_api.sweep.rows",
 }
 
 # Pickles that 0.1.0 wrote look for their classes in these modules.
@@ -89,7 +96,7 @@ if not typing.TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         if name in _LATER:
-            return getattr(importlib.import_module(f"lowmem._api.{_LATER[name]}"), name)
+            return getattr(importlib.import_module(f"lowmem.{_LATER[name]}"), name)
         if name in ("paper", "reductions"):
             return importlib.import_module(f"lowmem.{name}")
         raise AttributeError(f"module 'lowmem' has no attribute {name!r}")

@@ -9,6 +9,7 @@ LAYERS = [
     "__init__ _cli",
     "paper",
     "_api",
+    "_reconcile",
     "_io _run",
     "_planner",
     "_engines",

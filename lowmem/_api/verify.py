@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from lowmem._model.columns import Values
+from lowmem._io.reader import Reading
 from lowmem._model.errors import InputError
 from lowmem._model.instance import Instance, ask
 from lowmem._model.result import RESULT_FORMAT
 
 
-def fault_in(saved: str | bytes, values: Values, other: Values | None = None) -> str | None:
+def fault_in(saved: str | bytes, values: Reading, other: Reading | None = None) -> str | None:
     """Why the saved witness is wrong, or None if it holds. Optima and counts are not re-proved."""
     try:
         return _fault(_last_object(saved), values, other)
@@ -23,7 +23,11 @@ def digest_in_former_result(saved: str | bytes) -> str | None:
     """Of the values that it is about, if 0.1.0 saved it. Every later result has the key `sums`."""
     try:
         result = _last_object(saved)
-        return None if "sums" in result else str(result["question"]["values_digest"])
+        return (
+            None
+            if "sums" in result or "groups" in result
+            else str(result["question"]["values_digest"])
+        )
     except (ValueError, KeyError, TypeError, RecursionError):
         return None
 
@@ -36,9 +40,13 @@ def _last_object(saved: str | bytes) -> Any:
         return json.loads(saved.strip().splitlines()[-1] if saved.strip() else "")
 
 
-def _fault(result: Any, values: Values, other: Values | None) -> str | None:
+def _fault(result: Any, values: Reading, other: Reading | None) -> str | None:
     if result["format"] != RESULT_FORMAT:
         raise InputError("the result has a format that only a newer lowmem reads")
+    if "groups" in result:
+        from lowmem._reconcile.verify import fault_in_reconciliation
+
+        return fault_in_reconciliation(result, values, other)
     if result["status"] != "found":
         raise InputError(f"the result is {result['status']!r}, so it has no witness to check")
     asked = dict(result["question"])

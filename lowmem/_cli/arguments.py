@@ -89,6 +89,34 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--all-rows": {"action": "store_true", "help": "keep the rows that are totals or balances"},
     "--skip-zeros": {"action": "store_true", "help": "leave out the amounts that are zero"},
     "--raw": {"action": "store_true", "help": "take a spreadsheet's cells as stored, not as shown"},
+    "--days": {"metavar": "D", "type": int, "help": "a group's dates lie within D days"},
+    "--by": {
+        "metavar": "C",
+        "action": "append",
+        "help": "a column in which a group's rows agree; again for the second file",
+    },
+    "--max-size": {
+        "metavar": "K",
+        "type": int,
+        "default": 6,
+        "help": "the most rows in a group (default: 6)",
+    },
+    "--opposite": {"action": "store_true", "help": "the second ledger has the opposite signs"},
+    "--guess": {
+        "action": "store_true",
+        "help": "go on where nearly every group balances by chance",
+    },
+    "--date-column": {
+        "metavar": "C",
+        "action": "append",
+        "help": "the dates' column, where it is unclear",
+    },
+    "--date-order": {
+        "choices": ("dmy", "mdy"),
+        "action": "append",
+        "help": "whether the day or the month comes first",
+    },
+    "--out": {"metavar": "FILE", "help": "write every row with its group, as .csv or .xlsx"},
     "--json": {"action": "store_true", "help": "print JSON"},
     "--quiet": {"action": "store_true", "help": "no progress and no notes"},
 }
@@ -166,6 +194,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             question.add_argument("files", metavar=file, action="append", help=_FILE)
         search = f"{_SEARCH} --checkpoint --cluster"
         question.add_flags(question=flags, search=search, input=_INPUT, output=_OUTPUT)
+    _add_reconcile(
+        command("reconcile", "LEFT RIGHT", "split two ledgers into groups that balance", _EXITS)
+    )
     _add_plan(
         command("plan", "FILE [FILE]", "predict each method's time and memory, without searching")
     )
@@ -193,11 +224,22 @@ def _refuse_values_in_place_of_files(words: Sequence[str]) -> None:
         and not any(map(os.path.exists, operands))
     ):
         values = " ".join(operands[:8]) + " ..." * (len(operands) > 8)
-        files = "- FILE" if words[0] == "match" else "-"
+        files = "- FILE" if words[0] in ("match", "reconcile") else "-"
         raise InputError(
             f"{words[0]} expects a file of values. To type them in, use - for standard input: "
             f"echo {values} | lowmem {words[0]} {files}"
         )
+
+
+def _add_reconcile(parser: _Parser) -> None:
+    for file in ("LEFT", "RIGHT"):
+        parser.add_argument("files", metavar=file, action="append", help=_FILE)
+    parser.add_flags(
+        groups="--days --by --tolerance --max-size --opposite --guess",
+        search="--memory --threads --seed --time-limit",
+        input=f"--date-column --date-order {_INPUT}",
+        output=f"--out {_OUTPUT}",
+    )
 
 
 def _add_plan(parser: _Parser) -> None:

@@ -8,9 +8,11 @@ from lowmem._io.reader import Reading, total_of
 from lowmem._model.amounts import Amount, format_amount
 from lowmem._model.instance import seeks_least_miss
 from lowmem._model.quantities import format_duration, format_size
-from lowmem._model.result import Kind, Result, Solution
+from lowmem._model.result import Result
 
-_STOPPED = {
+EXITS = {"found": 0, "none": 3, "unknown": 4}
+STOPPED = {
+    "chance": "larger ones would balance by chance",
     "time_limit": "the time limit was reached",
     "interrupted": "the search was interrupted",
     "trials": "the trials ran out",
@@ -40,19 +42,16 @@ def _table_lines(rows: Callable[[], Iterable[Sequence[str]]], left: Iterable[int
     return ("  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in rows())
 
 
-def solution_line(solution: Solution, kind: Kind, readings: list[Reading]) -> str:
+def solution_line(a: list[int], b: list[int] | None, readings: list[Reading]) -> str:
     def side(positions: list[int], reading: Reading) -> str:
         return ", ".join(
             f"{' '.join(_amounts(reading, position))} ({_source(reading, position)})"
             for position in positions
         )
 
-    a = side(solution.a, readings[0])
-    return (
-        a
-        if kind == "subset"
-        else f"{a or 'nothing'} | {side(solution.b, readings[-1]) or 'nothing'}"
-    )
+    if b is None:
+        return side(a, readings[0])
+    return f"{side(a, readings[0]) or 'nothing'} | {side(b, readings[-1]) or 'nothing'}"
 
 
 def result_lines(result: Result, readings: list[Reading], with_witness: bool) -> Iterator[str]:
@@ -88,7 +87,7 @@ def _searched(reading: Reading) -> str:
 
 
 def _headline(result: Result) -> str:
-    why = _STOPPED.get(result.stop_reason or "", "")
+    why = STOPPED.get(result.stop_reason or "", "")
     if result.status == "none":
         return "No solution exists: the search was exhaustive."
     if result.status == "unknown":

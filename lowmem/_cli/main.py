@@ -16,6 +16,7 @@ from lowmem._model.errors import InputError
 _COMMANDS = {
     "inspect": ("inspect", "run"),
     "plan": ("plan", "run"),
+    "reconcile": ("reconcile", "run"),
     "sweep": ("sweep", "run"),
     "generate": ("tools", "generate"),
     "verify": ("tools", "verify"),

@@ -7,7 +7,7 @@ from argparse import Namespace
 from functools import partial
 
 from lowmem._api.questions import answer, listing
-from lowmem._cli.display import result_lines, solution_line
+from lowmem._cli.display import EXITS, result_lines, solution_line
 from lowmem._cli.former_readings import digest_in_former_checkpoint, read_as_stored
 from lowmem._cli.inputs import options_of, question_of, values_of, with_notes_said
 from lowmem._cli.progress import Reporter
@@ -17,8 +17,6 @@ from lowmem._model.errors import InputError
 from lowmem._model.result import Result
 from lowmem._run.run import unstarted
 from lowmem._run.settings import settings_from
-
-_EXITS = {"found": 0, "none": 3, "unknown": 4}
 
 
 def run(arguments: Namespace) -> int:
@@ -47,7 +45,7 @@ def run(arguments: Namespace) -> int:
             question, settings, "interrupted" if interrupted else "time_limit", began
         )
         _show(result, [], arguments, False)
-        return 130 if interrupted else _EXITS[result.status]
+        return 130 if interrupted else EXITS[result.status]
     question = question_of(arguments, arguments.command, with_notes_said(readings, arguments))
     if settings.time_limit is not None:
         options["time_limit"] = max(settings.time_limit - (time.monotonic() - began), 1e-9)
@@ -61,14 +59,15 @@ def run(arguments: Namespace) -> int:
                     if arguments.json:
                         print(json.dumps(solution.to_dict()), flush=True)
                     else:
-                        print(solution_line(solution, question.kind, readings), flush=True)
+                        b = None if question.kind == "subset" else solution.b
+                        print(solution_line(solution.a, b, readings), flush=True)
             assert solutions.result is not None
             result = solutions.result
         else:
             count = getattr(arguments, "count", False)
             result = answer(question, *values_of(readings), count, options)
     _show(result, readings, arguments, not lists)
-    return 128 + caught[0] if caught else _EXITS[result.status]
+    return 128 + caught[0] if caught else EXITS[result.status]
 
 
 def _show(

@@ -10,7 +10,7 @@ from lowmem._io import signs, words
 from lowmem._io.amounts import parse_column
 from lowmem._io.cells import Cells, Row, is_date, is_empty
 from lowmem._io.columns import Columns, choose_columns
-from lowmem._io.labels import Labels
+from lowmem._io.labels import KeptRows, Labels
 from lowmem._io.numbers import Unreadable, is_number, lenient_amount
 from lowmem._io.options import EVERY_COLUMN, ReadOptions, Style
 from lowmem._io.report import Report, listed
@@ -26,6 +26,7 @@ class Items(NamedTuple):
     lines: Sequence[int]
     ids: Sequence[str] | None = None
     style: Style | None = None
+    rows: KeptRows | None = None
 
     def without(self, positions: set[int]) -> "Items":
         if not positions:
@@ -34,6 +35,8 @@ class Items(NamedTuple):
         return self._replace(
             integers=[self.integers[position] for position in kept],
             lines=array("I", map(self.lines.__getitem__, kept)),
+            rows=self.rows
+            and self.rows._replace(packed=Labels(map(self.rows.packed.__getitem__, kept))),
             ids=self.ids and Labels(map(self.ids.__getitem__, kept)),
         )
 
@@ -93,6 +96,7 @@ class _Collector:
         self._width = table.header.width if table.header else table.usual_length
         self._cells = Cells()
         self._cells.ids = None if columns.ids is None else Labels()
+        self._rows = KeptRows(list(map(table.heading, range(table.width))), self._sources, Labels())
         self._directions: list[str] = []
         self._is_debit = bytearray()
         self._possible_totals: dict[int, bool] = {}
@@ -126,6 +130,7 @@ class _Collector:
         if wording is Wording.POSSIBLE:
             self._possible_totals[len(cells.texts)] = self._repeats_last_id(row)
         cells.add([row.cells[source]], row.line)
+        self._rows.append(row.cells)
         self._is_debit.append(source == columns.debits)
         if columns.directions is not None:
             self._directions.append(sys.intern(str(row.cell(columns.directions))))
@@ -159,7 +164,7 @@ class _Collector:
             )
             if "signs" in report.facts:
                 report.columns[index] = (self._table.heading(index), "signs", self._directions[0])
-        return self._without_totals(items)
+        return self._without_totals(items._replace(rows=self._rows))
 
     def _without_totals(self, items: Items) -> Items:
         if not self._possible_totals:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
-from typing import overload
+from typing import NamedTuple, overload
 
 
 class Labels(Sequence[str]):
@@ -23,9 +23,9 @@ class Labels(Sequence[str]):
     @overload
     def __getitem__(self, index: slice) -> list[str]: ...
     def __getitem__(self, index: int | slice) -> str | list[str]:
-        place = range(len(self))[index]
-        if isinstance(place, range):
-            return [self[each] for each in place]
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        place = index if index >= 0 else range(len(self))[index]
         return self._bytes[self._ends[place] : self._ends[place + 1]].decode(errors="surrogatepass")
 
     def __eq__(self, other: object) -> bool:
@@ -33,3 +33,23 @@ class Labels(Sequence[str]):
 
     def __repr__(self) -> str:
         return repr(list(self))
+
+
+class KeptRows(NamedTuple):
+    """The whole row of each item, for what needs more than its amount."""
+
+    headings: list[str]
+    amounts: list[int]
+    """The columns that hold them."""
+    packed: Labels
+
+    def append(self, cells: list[str]) -> None:
+        text = "\0".join(cells)
+        if text.count("\0") >= len(cells):
+            text = "\0".join(cell.replace("\0", "") for cell in cells)
+        self.packed.append(text)
+
+    def cells(self, position: int) -> list[str]:
+        """At least one for each heading."""
+        cells = self.packed[position].split("\0")
+        return cells + [""] * (len(self.headings) - len(cells))

@@ -53,7 +53,7 @@ class Reading(Amounts):
         self.ids: Sequence[str] | None = items.ids
         self.notes: list[str] = report.notes
         self.targets: list[Amount] | None = None
-        self._style, self._report = items.style, report
+        self._style, self._rows, self._report = items.style, items.rows, report
 
     @property
     def sums(self) -> list["Reading"]:

@@ -64,16 +64,7 @@ class Table:
         return bool(self.header and _named(name, self.header))
 
     def find(self, name: str, flag: str) -> int:
-        """By its heading, or by its number from 1."""
-        matches = _named(name, self.header) if self.header else []
-        if len(matches) > 1:
-            raise InputError(f"several columns are called {quoted(name)}; give {flag} a number")
-        if matches:
-            return matches[0]
-        if name.strip().isdecimal() and len(name) < 9 and 1 <= int(name) <= self.width:
-            return int(name) - 1
-        titles = ", ".join(map(self.title, range(min(self.width, 12))))
-        raise InputError(f"{flag} {quoted(name)} is none of the columns: {titles}")
+        return find_column(list(map(self.heading, range(self.width))), name, flag)
 
     def _is_remark(self, row: Row) -> bool:
         # An id may begin with # too, so a row that has the shape of data is kept.
@@ -92,6 +83,23 @@ class Table:
         else:
             return not self._is_remark(row)
         return False
+
+
+def find_column(headings: list[str], name: str, flag: str) -> int:
+    """By its heading, or by its number from 1."""
+    matches = _named(name, Row(0, headings)) if any(headings) else []
+    if len(matches) > 1:
+        raise InputError(f"several columns are called {quoted(name)}; give {flag} a number")
+    if matches:
+        return matches[0]
+    if name.strip().isdecimal() and len(name) < 9 and 1 <= int(name) <= len(headings):
+        return int(name) - 1
+    titles = ", ".join(title_of(headings, index) for index in range(min(len(headings), 12)))
+    raise InputError(f"{flag} {quoted(name)} is none of the columns: {titles}")
+
+
+def title_of(headings: list[str], index: int) -> str:
+    return quoted(headings[index]) if headings[index] else str(index + 1)
 
 
 def numeric_columns(rows: list[Row]) -> set[int]:

@@ -19,6 +19,7 @@ from lowmem._planner.auto import stages_of
 from lowmem._planner.larger_budget import LONG_SECONDS, larger_budget
 from lowmem._run import goals
 from lowmem._run.backends.threads import thread_pool
+from lowmem._run.clock import Clock, Stopped
 from lowmem._run.job import Objective, PoolFactory
 from lowmem._run.runner import Runner, StagesFor
 from lowmem._run.settings import Settings, planning_resources
@@ -27,14 +28,6 @@ from lowmem._run.usage import Allocation, UsageTracker
 
 if TYPE_CHECKING:
     from lowmem._run.checkpoint.recorder import Recorder
-
-# More frequent reports look smoother, and cost the caller's time.
-_PROGRESS_SECONDS = 0.1
-
-
-class _Stopped(Exception):
-    def __init__(self, reason: StopReason) -> None:
-        self.reason = reason
 
 
 def unstarted(question: Question, settings: Settings, reason: StopReason, began: float) -> Result:
@@ -73,7 +66,8 @@ class Run:
             )
         if listing and settings.checkpoint is not None:
             raise InputError("listing every solution cannot use a checkpoint")
-        self._instance, self._settings, self._began = instance, settings, began
+        self._instance, self._settings = instance, settings
+        self._clock = Clock(settings, began, self._report)
         self._counting, self._listing = counting, listing
         self._objective: Objective | None = (
             "difference" if seeks_least_miss(question) else "size" if question.smallest else None
@@ -81,7 +75,6 @@ class Run:
         self._stop_reason: StopReason | None = None
         self._listed = 0
         self._recorder: Recorder | None = None
-        self._next_progress = 0.0
         self._advice: str | None = None
         self._has_advised = False
         resources = planning_resources(settings)
@@ -116,9 +109,9 @@ class Run:
                         self._runner.update(best=self._runner.state.best or solution)
                         yield solution
                     if self._listed == limit:
-                        raise _Stopped("limit")
+                        raise Stopped("limit")
                     self._runner.update(finished=True)
-            except _Stopped as stop:
+            except Stopped as stop:
                 self._stop_reason = stop.reason
 
     def result(self) -> Result:
@@ -140,7 +133,7 @@ class Run:
             seed=self._settings.seed,
             question=self._instance.question,
             stats=Stats(
-                seconds=time.monotonic() - self._began,
+                seconds=self._clock.seconds,
                 peak_bytes=self._usage.peak_bytes,
                 work=self._usage.work,
                 table_entries=self._usage.table_entries,
@@ -210,16 +203,9 @@ class Run:
         return size_of(best) if self._objective == "size" else self._instance.problem.miss(best)
 
     def _check(self) -> None:
-        """Called often, and always on the caller's thread."""
-        settings, now = self._settings, time.monotonic()
-        if settings.cancel is not None and settings.cancel.is_set():
-            raise _Stopped("interrupted")
-        if settings.time_limit is not None and now - self._began >= settings.time_limit:
-            raise _Stopped("time_limit")
+        self._clock.check()
         if self._recorder is not None:
             self._recorder.save_if_due()
-        if now >= self._next_progress:
-            self._report()
 
     def _begin_stage(self, stage: Stage) -> None:
         resources = self._runner.resources
@@ -240,8 +226,6 @@ class Run:
         self._report()
 
     def _report(self, warning: str | None = None) -> None:
-        now = time.monotonic()
-        self._next_progress = now + _PROGRESS_SECONDS
         if self._settings.progress is None:
             return
         done, remaining = self._runner.progress()
@@ -251,7 +235,7 @@ class Run:
             Progress(
                 method=self._runner.state.method or self._settings.method,
                 done=done,
-                seconds=now - self._began,
+                seconds=self._clock.seconds,
                 remaining_seconds=remaining,
                 work=self._usage.work,
                 best=self._instance.amount(least or 0) if is_amount else least,

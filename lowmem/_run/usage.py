@@ -9,8 +9,16 @@ class UsageTracker:
     def __init__(self, budget: int) -> None:
         self.budget = budget
         self.peak_bytes = self.table_entries = self.work = 0
-        self._bytes = self._entries = 0
+        self._bytes = self._entries = self._reserved = 0
         self._lock = threading.Lock()
+
+    @property
+    def spare_bytes(self) -> int:
+        return self.budget - self._bytes - self._reserved
+
+    def reserve(self, size: int) -> None:
+        """For a run with a tracker of its own. A negative size gives it back."""
+        self._reserved += size
 
     def add(self, size: int = 0, entries: int = 0, work: int = 0) -> None:
         with self._lock:

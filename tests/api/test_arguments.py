@@ -30,7 +30,7 @@ def test_takes_every_kind_of_number():
         [Decimal("Infinity")],
         ["1e9999999"],
         [10**4000],
-        [[1]],
+        [[[1]]],
         range(10**7),
     ],
     ids=range(11),

@@ -1,0 +1,143 @@
+"""One ledger's rows, with the day and the key of each, from a reading, a frame or a sequence."""
+
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from numbers import Number
+from typing import Any, NamedTuple
+
+from lowmem._io.cells import Row
+from lowmem._io.dates import DateOrder, days_of, readings_of
+from lowmem._io.headings import Role, role_of
+from lowmem._io.items import Items, items_of_table
+from lowmem._io.labels import KeptRows
+from lowmem._io.numbers import Exact
+from lowmem._io.options import ReadOptions
+from lowmem._io.reader import Reading
+from lowmem._io.report import Report
+from lowmem._io.tables import Table, find_column, title_of
+from lowmem._model.amounts import to_integers
+from lowmem._model.errors import InputError
+
+_ROWS_JUDGED = 50
+
+
+class Sources(NamedTuple):
+    """Where one ledger's days and keys come from: a column's name, or the values themselves."""
+
+    by: str | None = None
+    date_column: str | None = None
+    date_order: DateOrder | None = None
+    keys: Iterable[object] | None = None
+    dates: Iterable[object] | None = None
+
+
+class Ledger:
+    def __init__(self, reading: Reading, sources: Sources, needs_days: bool) -> None:
+        self.reading, self.rows = reading, reading._rows
+        self.notes: list[str] = []
+        self.used_columns = set(self.rows.amounts if self.rows else ())
+        """Those that hold amounts, days or keys, and so no references."""
+        try:
+            self.keys = self._keys(sources)
+            self.days = self._days(sources) if needs_days else [0] * len(reading)
+        except InputError as error:
+            raise InputError(f"{reading.name}: {error}") from None
+
+    def _keys(self, sources: Sources) -> list[str]:
+        if sources.keys is not None:
+            cells = self._given(sources.keys, "keys")
+        elif sources.by is not None:
+            cells = self._column(find_column(self._table("--by").headings, sources.by, "--by"))
+        else:
+            return [""] * len(self.reading)
+        folded = {cell: cell.strip().casefold() for cell in set(cells)}
+        return list(map(folded.__getitem__, cells))
+
+    def _days(self, sources: Sources) -> list[int]:
+        if sources.dates is not None:
+            cells = self._given(sources.dates, "dates")
+        elif sources.date_column is not None:
+            cells = self._column(
+                find_column(self._table("--days").headings, sources.date_column, "--date-column")
+            )
+        else:
+            cells = self._column(self._date_column(self._table("--days")))
+        return days_of(cells, self.reading.lines, sources.date_order, self.notes)
+
+    def _date_column(self, rows: KeptRows) -> int:
+        sample = list(map(rows.cells, range(min(len(self.reading), _ROWS_JUDGED))))
+        is_titled = [role_of(heading) is Role.DATE for heading in rows.headings]
+        dated = [
+            index
+            for index, titled in enumerate(is_titled)
+            if index not in self.used_columns
+            and 2 * sum(any(readings_of(row[index], titled)) for row in sample) >= len(sample)
+        ]
+        if not dated:
+            raise InputError(
+                "--days needs dates, and no column holds them; name one with --date-column"
+            )
+        index = next(filter(is_titled.__getitem__, dated), dated[0])
+        self.notes.append(
+            f"the dates are in column {title_of(rows.headings, index)}; --date-column picks another"
+        )
+        return index
+
+    def _table(self, flag: str) -> KeptRows:
+        if self.rows is None:
+            raise InputError(f"{flag} needs a table, and this is a plain list of amounts")
+        return self.rows
+
+    def _column(self, index: int) -> list[str]:
+        assert self.rows is not None
+        self.used_columns.add(index)
+        cells: dict[str, str] = {}
+        column = (self.rows.cells(position)[index] for position in range(len(self.reading)))
+        return [cells.setdefault(cell, cell) for cell in column]
+
+    def _given(self, values: Iterable[object], what: str) -> list[str]:
+        cells = list(map(str, values))
+        if len(cells) != len(self.reading):
+            raise InputError(f"there are {len(cells)} {what} for {len(self.reading)} amounts")
+        return cells
+
+
+def reading_of(given: Any, name: str, column: str | None) -> Reading:
+    """A frame, or a list of dictionaries, goes through the reader like a file's table."""
+    if isinstance(given, Reading):
+        return given
+    report = Report()
+    try:
+        if isinstance(given, Iterable) and not isinstance(given, Sized):
+            given = list(given)
+        if (table := _as_table(given)) is None:
+            integers, scale = to_integers(given)
+            return Reading(name, Items(integers, scale, range(1, len(integers) + 1)), report)
+        headings, records = table
+        rows = [Row(line, list(map(_cell, record))) for line, record in enumerate(records, 1)]
+        options = ReadOptions(column=column, all_rows=True)
+        items = items_of_table(
+            Table(rows, options.named_columns, report, Row(0, headings)), None, options, report
+        )
+        if missing := {*range(1, len(rows) + 1)}.difference(items.lines):
+            raise InputError(f"the row at position {min(missing) - 1} has no amount")
+        return Reading(name, items, report)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _as_table(given: Any) -> tuple[list[str], Iterable[Sequence[object]]] | None:
+    if hasattr(given, "columns"):
+        return list(map(str, given.columns)), zip(
+            *(given[each] for each in given.columns), strict=True
+        )
+    if isinstance(given, Sequence) and given and all(isinstance(row, Mapping) for row in given):
+        headings = list(dict.fromkeys(key for row in given for key in row))
+        return list(map(str, headings)), ([row.get(key) for key in headings] for row in given)
+    return None
+
+
+def _cell(value: object) -> str:
+    text = str(value).strip()
+    if value is None or (not isinstance(value, str) and text.lower() in ("nan", "nat", "<na>")):
+        return ""
+    return Exact(text) if isinstance(value, Number) and not isinstance(value, bool) else text
