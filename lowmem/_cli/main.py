@@ -24,6 +24,8 @@ _COMMANDS = {
 
 
 def script() -> NoReturn:
+    # Hardly anything here forms a cycle, and long ledgers make millions of objects.
+    gc.set_threshold(50_000)
     status = main()
     # Spares the exit a search for cycles among objects that are about to go anyway.
     gc.freeze()

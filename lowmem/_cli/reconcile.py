@@ -48,11 +48,9 @@ def _summary(result: Reconciliation, readings: list[Reading]) -> Iterator[str]:
     doubtful = [(number, g) for number, g in enumerate(groups, 1) if not (g.unique or g.quoted)]
     quoted = sum(group.quoted for group in groups)
     if groups:
-        kinds = (
-            f"{quoted:,} by a quoted number, " * bool(quoted)
-            + f"{len(groups) - quoted - len(doubtful):,} unique"
-        )
-        yield f"{len(groups):,} group{'s' * (len(groups) > 1)}: {kinds}, {len(doubtful):,} doubtful."
+        kinds = [f"{quoted:,} by a quoted number"] * bool(quoted)
+        kinds += [f"{len(groups) - quoted - len(doubtful):,} unique", f"{len(doubtful):,} doubtful"]
+        yield f"{len(groups):,} group{'s' * (len(groups) > 1)}: {', '.join(kinds)}."
     else:
         yield "No group exists within the limits." if result.complete else "No group was found."
     for reading, unmatched in zip(readings, (result.unmatched_a, result.unmatched_b), strict=True):

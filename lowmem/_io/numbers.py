@@ -1,6 +1,7 @@
 """One cell as a number, in each of the styles that people write."""
 
 import re
+from functools import lru_cache
 
 from lowmem._io.options import Style
 from lowmem._model.amounts import MOST_DIGITS, Amount, parse_amount, quoted
@@ -74,6 +75,8 @@ def is_plain(text: str) -> bool:
     return len(text) < LONGEST and _PLAIN.fullmatch(text) is not None
 
 
+# Several judges look at each cell of a sample.
+@lru_cache(maxsize=1 << 13, typed=True)
 def is_number(text: str) -> bool:
     return (text.isascii() and text.isdigit() and len(text) < LONGEST) or any(
         readings(undirected(text)[0])[:2]

@@ -5,6 +5,7 @@ enough of them for any count, so memory does not grow with the count's digits.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,6 +20,10 @@ _SECONDS_AN_ENTRY, _SECONDS_AN_ITEM = 5e-10, 3e-6
 # A search that turns out to have many solutions would take longer than this.
 _ALWAYS_SECONDS = 0.1
 _BYTES_AN_ITEM = 800
+
+
+_Items = list[tuple[list[int], int]]
+"""The steps that an item may take, and how many items are like it."""
 
 
 def prefers_table(problem: Problem, resources: Resources) -> bool:
@@ -70,33 +75,36 @@ def _with_sides(problem: Problem, monitor: Monitor) -> int:
     """By inclusion and exclusion over the empty sides."""
     increments = Increments.of(problem)
 
+    # Equal items are prepared once.
+    kinds = Counter(map(tuple, increments.steps))
+
     def without(*banned: int) -> int:
-        steps = [[step for step, digit in own if digit not in banned] for own in increments.steps]
-        return (
-            _vectors(steps, increments.low, increments.high, problem.modulus, monitor)
-            if all(steps)
-            else 0
-        )
+        items = [
+            ([step for step, digit in own if digit not in banned], times)
+            for own, times in kinds.items()
+        ]
+        if not all(steps for steps, _ in items):
+            return 0
+        return _vectors(items, increments.low, increments.high, problem.modulus, monitor)
 
     if problem.sides == 2:
         return without() - without(1) - without(-1) + without(1, -1)
     return without() - problem.sides * without(1, -1)
 
 
-def _vectors(
-    steps: list[list[int]], low: int, high: int, period: int | None, monitor: Monitor
-) -> int:
+def _vectors(items: _Items, low: int, high: int, period: int | None, monitor: Monitor) -> int:
     """The ways to take one of each item's steps, and end in the range."""
-    base = sum(map(min, steps))
-    items = [[step - min(own) for step in sorted(own)[1:]] for own in steps]
+    base = sum(min(steps) * times for steps, times in items)
+    items = [([step - min(steps) for step in sorted(steps)[1:]], times) for steps, times in items]
     low, high = low - base, high - base
     if period:
-        items = [[step % period for step in own] for own in items]
+        items = [([step % period for step in steps], times) for steps, times in items]
         low, high = low % period, low % period + high - low
     else:
-        low, items = max(low, 0), [[step for step in own if step <= high] for own in items]
+        items = [([step for step in steps if step <= high], times) for steps, times in items]
+        low = max(low, 0)
     # Small steps first, since the table is then short for longer.
-    items = sorted(filter(None, items), key=max)
+    items = sorted((item for item in items if item[0]), key=lambda item: max(item[0]))
     if low > high:
         return 0
     count, product, bits = 0, 1, _most_bits(items, None if period else high)
@@ -111,24 +119,30 @@ def _vectors(
 
 
 def _ways_modulo(
-    modulus: int, items: list[list[int]], low: int, high: int, period: int | None, monitor: Monitor
+    modulus: int, items: _Items, low: int, high: int, period: int | None, monitor: Monitor
 ) -> int:
     size = period or high + 1
     table = _core.CountTable(size, modulus, bool(period), kernel_name())
     with holding(monitor, table.bytes, size):
-        for increments in items:
-            table.add_item(increments, monitor.tick)
+        for steps, times in items:
+            table.add_items(steps, times, monitor.tick)
     return table.ways(low, high + 1) + table.ways(0, max(high + 1 - size, 0))
 
 
-def _most_bits(items: list[list[int]], high: int | None) -> float:
+def _most_bits(items: _Items, high: int | None) -> float:
     """For any x in (0, 1], the count is at most the product of (1 + Σ x^step), over x^high."""
 
     def bound(decay: float) -> float:
-        logs = (math.log1p(sum(math.exp(-decay * step) for step in own)) for own in items)
+        logs = (
+            times * math.log1p(sum(math.exp(-decay * step) for step in steps))
+            for steps, times in items
+        )
         return (math.fsum(logs) + decay * (high or 0)) / math.log(2) * 1.001 + 1
 
-    decays = [0.0] + [
-        len(items) / 3**power / high for power in range(7) if high and len(items) > 30
-    ]
+    count = sum(times for _, times in items)
+    decays = (
+        [0.0] + [min(count / high, 30) / 3**power for power in range(7) if count > 30]
+        if high
+        else [0.0]
+    )
     return min(map(bound, decays))

@@ -14,6 +14,8 @@ from lowmem._run.run import Run
 from lowmem._run.settings import Settings
 from lowmem._run.usage import Allocation, UsageTracker
 
+# A table does not pay for fewer choices.
+_MOST_TRIED = 130
 # Python sums this many choices in the time that it takes to plan an engine.
 _MOST_STREAMED = 150_000
 _BYTES_A_TABLED = 300
@@ -39,6 +41,13 @@ class Joiner:
         self, amounts: list[int], size: int, target: int, tolerance: int
     ) -> Iterator[Sequence[int]]:
         """As positions among the amounts."""
+        if (count := math.comb(len(amounts), size)) <= _MOST_TRIED:
+            self.monitor.tick(count)
+            fits = range(target - tolerance, target + tolerance + 1).__contains__
+            return compress(
+                combinations(range(len(amounts)), size),
+                map(fits, map(sum, combinations(amounts, size))),
+            )
         if self.is_quick(len(amounts), size):
             return self._looked_up(amounts, size, target, tolerance)
         return self._listed(amounts, size, target, tolerance)

@@ -73,6 +73,8 @@ class Matcher:
             self.given_up_at = self.given_up_at or size
             return False
         self.coincidences[size] += expected
+        if not candidates:
+            return True
         if len(candidates) > room:
             self._take_as_they_come(pool, size)
             return True
@@ -95,14 +97,16 @@ class Matcher:
         rivals = Counter(row for members in candidates for row in members)
 
         def doubt(members: Members) -> tuple[int, ...]:
+            if self._is_unique(members):
+                return ()
             quoted = sum(len(self._quotes.get(row, set()).intersection(members)) for row in members)
             shared = sum(rivals[row] > 1 for row in members)
             miss, span = abs(self._rows.total(members)), self._rows.span(members)
-            return not self._is_unique(members), -quoted, miss, shared, span
+            return -quoted, miss, shared, span
 
-        for members in sorted(candidates, key=doubt):
+        for doubts, members in sorted((doubt(members), members) for members in candidates):
             if self._is_open(members):
-                self._take(members, self._is_unique(members))
+                self._take(members, not doubts or self._is_unique(members))
 
     def _take_as_they_come(self, pool: Pool, size: int) -> None:
         for row in pool.by_day.copy():

@@ -4,7 +4,7 @@ import math
 import random
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from lowmem._reconcile.joins import Joiner
 from lowmem._reconcile.rows import Members, Rows
@@ -36,21 +36,21 @@ class Pool:
 
     def candidates(self, size: int) -> Iterator[Members]:
         """Each once, from its earliest row."""
+        by_day = self.by_day
         if size == 2:
-            return (
-                pair for row in self.by_day if row < self._rows.on_left for pair in self._pairs(row)
-            )
-        if (
-            self.by_day
-            and self._rows.days[self.by_day[-1]] - self._rows.days[self.by_day[0]]
-            <= self._rows.window
-        ):
-            return self._among(self.by_day, size)
-        return (
-            members
-            for place, row in enumerate(self.by_day)
-            for members in self._among(self.by_day[place + 1 : self._end_of_window(row)], size, row)
+            return chain.from_iterable(map(self._pairs, filter(self._rows.on_left.__le__, by_day)))
+        ends = self._window_ends()
+        if ends[0] == len(by_day):
+            return self._among(by_day, size)
+        return chain.from_iterable(
+            self._among(by_day[place + 1 : end], size, by_day[place])
+            for place, end in enumerate(ends)
+            if end - place >= size
         )
+
+    def _window_ends(self) -> list[int]:
+        days = [self._rows.days[row] for row in self.by_day]
+        return [bisect_right(days, day + self._rows.window) for day in days]
 
     def candidates_with(self, row: int, size: int) -> Iterator[Members]:
         return self._pairs(row) if size == 2 else self._among(self.near(row), size, row)
@@ -59,26 +59,19 @@ class Pool:
         """The other rows that are close enough in time."""
         days = self._rows.days
         first = bisect_left(self.by_day, days[row] - self._rows.window, key=days.__getitem__)
-        near = self.by_day[first : self._end_of_window(row)]
+        near = self.by_day[
+            first : bisect_right(self.by_day, days[row] + self._rows.window, key=days.__getitem__)
+        ]
         near.remove(row)
         return near
-
-    def _end_of_window(self, row: int) -> int:
-        days = self._rows.days
-        return bisect_right(self.by_day, days[row] + self._rows.window, key=days.__getitem__)
 
     def _pairs(self, row: int) -> Iterator[Members]:
         rows, ordered = self._rows, self._by_amount
         side, amount, day = row >= rows.on_left, -rows.amounts[row], rows.days[row]
-        first = bisect_left(
-            ordered, (side, amount - rows.tolerance, day - rows.window), key=self._amount_order
-        )
-        stop = bisect_left(
-            ordered,
-            (side, amount + rows.tolerance, day + rows.window + 1),
-            first,
-            key=self._amount_order,
-        )
+        earliest = side, amount - rows.tolerance, day - rows.window, 0
+        beyond = side, amount + rows.tolerance, day + rows.window + 1, 0
+        first = bisect_left(ordered, earliest, key=self._amount_order)
+        stop = bisect_left(ordered, beyond, first, key=self._amount_order)
         self._joiner.monitor.tick()
         for other in map(ordered.__getitem__, range(first, stop)):
             if abs(rows.days[other] - day) <= rows.window:
@@ -102,7 +95,7 @@ class Pool:
         rows, by_day = self._rows, self.by_day
         if math.comb(len(by_day), size) < _LEAST_SAMPLED_CHOICES:
             return 0.0
-        windows = [range(place + 1, self._end_of_window(row)) for place, row in enumerate(by_day)]
+        windows = [range(place, end) for place, end in enumerate(self._window_ends(), 1)]
         choices = list(
             accumulate(float(min(math.comb(len(window), size - 1), 10**200)) for window in windows)
         )

@@ -77,7 +77,8 @@ class Reconciliation:
     def __repr__(self) -> str:
         unique, stop = sum(group.unique for group in self.groups), f" stopped by {self.stop_reason}"
         left = f"unmatched={len(self.unmatched_a)}+{len(self.unmatched_b)}"
-        return f"<Reconciliation groups={len(self.groups)} unique={unique} {left}{stop * (not self.complete)}>"
+        counts = f"groups={len(self.groups)} unique={unique} {left}"
+        return f"<Reconciliation {counts}{stop * (not self.complete)}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -123,7 +123,7 @@ def test_no_shape_holds_more_than_it_predicts(kib):
 
 
 def test_work_falls_as_the_power_two_thirds_of_memory():
-    rows = lowmem.sweep(random_values(32), method="dissection", memory="32K,64K", threads=1)
+    rows = lowmem.sweep(random_values(32), method="dissection", memory="30K,48K", threads=1)
     assert memory_exponent(in_dissection_range(rows, 32)) == pytest.approx(-2 / 3, abs=0.2)
 
 

@@ -36,19 +36,21 @@ Memory zeroed_memory(size_t bytes) {
 #ifdef LOWMEM_MAPS_PAGES
     if (bytes >= kLeastMapped) {
         void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-        if (pages == MAP_FAILED) throw std::bad_alloc();
-        ask_for_huge_pages(pages, bytes);
-        return Memory(pages, {bytes});
+        // Under a limit on the address space, the heap may still have room that it has reserved.
+        if (pages != MAP_FAILED) {
+            ask_for_huge_pages(pages, bytes);
+            return Memory(pages, {bytes});
+        }
     }
 #endif
-    Memory block(std::calloc(bytes, 1), {bytes});
+    Memory block(std::calloc(bytes, 1), {0});
     if (!block) throw std::bad_alloc();
     return block;
 }
 
 void ReleaseMemory::operator()(void* block) const {
 #ifdef LOWMEM_MAPS_PAGES
-    if (bytes >= kLeastMapped) return void(munmap(block, bytes));
+    if (mapped_bytes) return void(munmap(block, mapped_bytes));
 #endif
     std::free(block);
 }

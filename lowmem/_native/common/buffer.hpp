@@ -10,7 +10,7 @@ namespace lowmem {
 constexpr size_t kCacheLine = 64;
 
 struct ReleaseMemory {
-    size_t bytes;
+    size_t mapped_bytes;  // zero for a block of the heap
     void operator()(void* block) const;
 };
 using Memory = std::unique_ptr<void, ReleaseMemory>;

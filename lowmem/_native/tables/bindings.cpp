@@ -11,11 +11,11 @@ void bind_tables(nb::module_& module) {
             return new CountTable(size, modulus, cyclic, kernel_named(kernel));
         }))
         .def(
-            "add_item",
-            [](CountTable& self, const std::vector<size_t>& increments,
+            "add_items",
+            [](CountTable& self, const std::vector<size_t>& increments, size_t times,
                const Ticker::Callback& tick) {
                 Ticker ticker(tick);
-                self.add_item(increments, ticker);
+                for (; times > 0; --times) self.add_item(increments, ticker);
                 ticker.report();
             },
             WithoutGil())

@@ -1,0 +1,139 @@
+"""Groups, `unique` and `complete` against brute force, and the limits of a run."""
+
+import datetime
+import random
+import threading
+from itertools import combinations
+
+import pytest
+
+import lowmem
+from lowmem._reconcile import joins, matching
+
+
+def small_ledgers(seed):
+    source = random.Random(seed)
+    top = source.choice([6, 25, 200])
+    rows = [
+        (side, source.randint(-top // 5, top), source.randrange(9), source.choice("xX y"))
+        for side in "ab"
+        for _ in range(source.randint(1, 6))
+    ]
+    limits = {
+        "days": source.choice([None, 0, 3]),
+        "tolerance": source.choice([0, 0, 1]),
+        "max_size": source.randint(2, 6),
+    }
+    return rows, limits, source.random() < 0.3
+
+
+def candidates(rows, open_rows, keyed, days, tolerance, max_size):
+    for size in range(2, max_size + 1):
+        for members in combinations(sorted(open_rows), size):
+            sides, amounts, dates, keys = zip(*(rows[row] for row in members), strict=True)
+            miss = sum(
+                amount if side == "a" else -amount
+                for side, amount in zip(sides, amounts, strict=True)
+            )
+            is_close = days is None or max(dates) - min(dates) <= days
+            is_alike = not keyed or len({key.lower() for key in keys}) == 1
+            if len(set(sides)) == 2 and abs(miss) <= tolerance and is_close and is_alike:
+                yield set(members)
+
+
+@pytest.mark.parametrize("path", ["tried", "looked up", "engine", "as they come"])
+def test_unique_and_complete_agree_with_brute_force(monkeypatch, path):
+    if path in ("looked up", "engine"):
+        monkeypatch.setattr(joins, "_MOST_TRIED", 0)
+    if path == "engine":
+        monkeypatch.setattr(joins, "_MOST_STREAMED", 8)
+    if path == "as they come":
+        monkeypatch.setattr(matching, "_MOST_CANDIDATES_A_ROW", 0)
+        monkeypatch.setattr(matching, "_LEAST_CANDIDATES", 1)
+    flags = []
+    for seed in range(150 if path == "engine" else 250):
+        rows, limits, keyed = small_ledgers(seed)
+        _, amounts, days, keys = zip(
+            *(zip(*(r for r in rows if r[0] == side), strict=True) for side in "ab"), strict=True
+        )
+        dates = [
+            [datetime.date(2026, 2, 25) + datetime.timedelta(day) for day in own] for own in days
+        ]
+        result = lowmem.reconcile(
+            *amounts,
+            **limits,
+            keys=keys if keyed else None,
+            dates=None if limits["days"] is None else dates,
+        )
+        open_rows = set(range(len(rows)))
+        for group in result.groups:
+            members = {*group.a, *(len(amounts[0]) + row for row in group.b)}
+            now = list(candidates(rows, open_rows, keyed, **limits))
+            assert members in now, seed
+            rivals = [other for other in now if other & members and len(other) <= len(members)]
+            assert group.unique == (rivals == [members]), seed
+            flags.append(group.unique)
+            open_rows -= members
+        assert result.complete and not list(candidates(rows, open_rows, keyed, **limits)), seed
+        assert sorted(open_rows) == result.unmatched_a + [
+            len(amounts[0]) + row for row in result.unmatched_b
+        ]
+        assert result.status == ("found" if result.groups else "none")
+    assert min(flags.count(True), flags.count(False)) > 10
+
+
+def test_a_quoted_number_outweighs_a_smaller_group():
+    invoices = [
+        {"no": "RE-7001", "amount": 30},
+        {"no": "RE-7002", "amount": 70},
+        {"no": "RE-7003", "amount": 100},
+    ]
+    (group,) = lowmem.reconcile(
+        invoices, [{"text": "Paid re 7001, 7002 thanks", "amount": 100}]
+    ).groups
+    assert (group.a, group.quoted, group.unique) == ([0, 1], True, False)
+    (group,) = lowmem.reconcile(invoices, [{"text": "PAY-7001", "amount": 100}]).groups
+    assert (group.a, group.quoted) == ([2], False)
+
+
+def test_a_wide_window_is_searched_by_an_engine():
+    source = random.Random(1)
+    invoices = [source.getrandbits(50) for _ in range(110)]
+    result = lowmem.reconcile(invoices, [sum(invoices[10:60:10]), 17], memory="2M")
+    assert ([group.a for group in result.groups], result.complete) == ([[10, 20, 30, 40, 50]], True)
+    assert 0 < result.stats.peak_bytes <= 2 << 20
+
+
+def test_coincidences_are_named_and_not_guessed():
+    source = random.Random(2)
+    left, right = ([source.randint(10_000, 900_000) for _ in range(count)] for count in (260, 120))
+    result = lowmem.reconcile(left, [amount + 10**6 for amount in right])
+    assert "3 rows balance by chance" in result.notes[0]
+    left, right = [source.randint(100, 900) for _ in range(900)], range(1000, 1100)
+    result = lowmem.reconcile(left, right)
+    assert (result.status, result.stop_reason, "--guess" in result.notes[0]) == (
+        "unknown",
+        "chance",
+        True,
+    )
+    assert len(lowmem.reconcile(left, right, guess=True).groups) == 100
+
+
+def test_many_equal_rows_stay_inside_a_small_budget():
+    result = lowmem.reconcile([49] * 3000, [49] * 2990, memory="64K")
+    assert (len(result.groups), result.complete) == (2990, True)
+    assert not any(group.unique for group in result.groups)
+
+
+def test_a_stopped_run_keeps_its_groups():
+    source, stop = random.Random(3), threading.Event()
+    left = [source.getrandbits(90) for _ in range(900)]
+    result = lowmem.reconcile(
+        left, [left[5], 1], max_size=12, cancel=stop, progress=lambda p: p.done > 0.1 and stop.set()
+    )
+    assert ([g.a for g in result.groups], result.complete, result.stop_reason) == (
+        [[5]],
+        False,
+        "interrupted",
+    )
+    assert lowmem.reconcile(left, [1], max_size=12, time_limit=0.2).status == "unknown"
