@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.18...3.30)
 project(lowmem LANGUAGES CXX)
 
 option(LOWMEM_SANITIZE "Build with ASan and UBSan" OFF)
@@ -8,7 +8,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 
 if(LOWMEM_SANITIZE)
@@ -21,8 +21,13 @@ file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS ${NATIVE}/*.cpp)
 file(GLOB_RECURSE VECTOR_SOURCES CONFIGURE_DEPENDS ${NATIVE}/*_loops.cpp)
 list(REMOVE_ITEM SOURCES ${VECTOR_SOURCES})
 include_directories(${NATIVE})
-nanobind_add_module(_core NOMINSIZE ${SOURCES})
+nanobind_add_module(_core NOMINSIZE STABLE_ABI ${SOURCES})
 target_compile_options(_core PRIVATE -Wall -fopenmp-simd)
+
+# Clang defines no macro for these, so the check in lattice/arithmetic.hpp cannot see them.
+if(CMAKE_CXX_FLAGS MATCHES "-f(unsafe-math-optimizations|associative-math|reciprocal-math)")
+  message(FATAL_ERROR "the lattice's error bounds do not hold under -ffast-math or its parts")
+endif()
 
 # The vector loops are compiled once for each instruction set; dispatch.cpp picks at run time.
 function(add_kernel name)

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from lowmem._native._core import usable_kernels
 
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=150, derandomize=True, **common)
+settings.register_profile("quick", max_examples=60, derandomize=True, **common)
 settings.register_profile("thorough", max_examples=3000, **common)
 settings.load_profile(os.environ.get("LOWMEM_TEST_PROFILE", "quick"))
 

@@ -1,6 +1,5 @@
 """What each method would cost, and which would run. Lattices are reduced, but not searched."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 from lowmem._api.shared_help import with_shared_help
@@ -15,6 +14,7 @@ from lowmem._model.instance import Instance, Target, ask, seeks_least_miss
 from lowmem._model.options import Options
 from lowmem._model.problem import Problem
 from lowmem._model.public import public
+from lowmem._model.record import replace
 from lowmem._model.result import Kind, Question
 from lowmem._planner import auto, proofs
 from lowmem._planner.estimates import last_difference

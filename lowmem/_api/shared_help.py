@@ -1,6 +1,5 @@
 """The part of `help()` that every question has in common."""
 
-import inspect
 from typing import TypeVar
 
 _Function = TypeVar("_Function")
@@ -26,5 +25,9 @@ _SHARED = """
 
 
 def with_shared_help(function: _Function) -> _Function:
-    function.__doc__ = inspect.cleandoc(function.__doc__ or "") + "\n\n" + inspect.cleandoc(_SHARED)
+    own = (function.__doc__ or "").rstrip()
+    # From 3.13 on, Python removes a docstring's indent.
+    function.__doc__ = (
+        own + "\n" + (_SHARED if "\n    Returns" in own else _SHARED.replace("\n    ", "\n"))
+    )
     return function

@@ -1,125 +1,19 @@
-"""The commands and their flags, each defined once."""
+"""The commands, and which flags each takes."""
 
 import argparse
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import Any, NoReturn
 
+from lowmem._cli.flags import FLAGS
 from lowmem._engines import registry
-from lowmem._io.options import SEPARATORS
 from lowmem._model.errors import InputError
-from lowmem._model.options import MISS_PROBABILITY
 from lowmem._native import kernel_name
 from lowmem._version import __version__
 
-_FLAGS: dict[str, dict[str, Any]] = {
-    "--target": {"metavar": "T", "help": "the wanted sum(A) - sum(B); for subset, the wanted sum"},
-    "--sum": {
-        "metavar": "COLUMN[=T]",
-        "action": "append",
-        "help": "a column and its target (default: 0); again for each sum that must fit",
-    },
-    "--matrix": {
-        "action": "store_true",
-        "help": "each line is an equation: its coefficients, then its target",
-    },
-    "--tolerance": {"metavar": "D", "default": "0", "help": "miss the target by at most D"},
-    "--modulus": {"metavar": "M", "help": "compare the sums modulo M"},
-    "--size": {"metavar": "K", "type": int, "help": "put exactly K items in A"},
-    "--allow-empty": {"action": "store_true", "help": "let one of A and B be empty"},
-    "--smallest": {"action": "store_true", "help": "use the fewest items"},
-    "--closest": {"action": "store_true", "help": "miss the target by as little as can be"},
-    "--count": {"action": "store_true", "help": "count the solutions, and show one"},
-    "--all": {"action": "store_true", "help": "list every solution as it is found"},
-    "--limit": {"metavar": "N", "type": int, "help": "list at most N solutions"},
-    "--beta": {
-        "metavar": "B",
-        "help": "for stream and heap: guess this share of the items, 0 to 1",
-    },
-    "--memory": {"metavar": "SIZE", "help": "cap on working memory, such as 64K, 16M or 2G"},
-    "--threads": {
-        "metavar": "N",
-        "type": int,
-        "help": "threads to search on (default: one for each usable CPU)",
-    },
-    "--seed": {
-        "metavar": "S",
-        "type": int,
-        "default": 0,
-        "help": "for every random choice (default: 0)",
-    },
-    "--time-limit": {"metavar": "T", "help": "stop after this long, such as 30, 90s, 5m or 2h"},
-    "--miss-probability": {
-        "metavar": "P",
-        "type": float,
-        "help": f"for polyspace and representation: when to give up (default: {MISS_PROBABILITY})",
-    },
-    "--checkpoint": {"metavar": "FILE", "help": "save progress there, and resume if it exists"},
-    "--cluster": {
-        "metavar": "ADDRESS",
-        "help": "run on this Dask scheduler, or start a 'local' one",
-    },
-    "--column": {
-        "metavar": "C",
-        "action": "append",
-        "help": "the values' column: a name, a number from 1, or 'all'; again for a second file",
-    },
-    "--id-column": {"metavar": "C", "action": "append", "help": "the column that names the rows"},
-    "--decimal": {"choices": ("point", "comma"), "help": "the decimal mark, where it is unclear"},
-    "--separator": {"choices": SEPARATORS, "help": "what parts the cells, where it is unclear"},
-    "--sheet": {
-        "metavar": "NAME",
-        "action": "append",
-        "help": "of an xlsx file (default: the first visible)",
-    },
-    "--sign-column": {
-        "metavar": "C",
-        "action": "append",
-        "help": "the column that says debit or credit",
-    },
-    "--debit-column": {
-        "metavar": "C",
-        "action": "append",
-        "help": "a column of amounts to subtract",
-    },
-    "--credit-column": {"metavar": "C", "action": "append", "help": "a column of amounts to add"},
-    "--unsigned": {"action": "store_true", "help": "keep amounts as written, debits too"},
-    "--all-rows": {"action": "store_true", "help": "keep the rows that are totals or balances"},
-    "--skip-zeros": {"action": "store_true", "help": "leave out the amounts that are zero"},
-    "--raw": {"action": "store_true", "help": "take a spreadsheet's cells as stored, not as shown"},
-    "--days": {"metavar": "D", "type": int, "help": "a group's dates lie within D days"},
-    "--by": {
-        "metavar": "C",
-        "action": "append",
-        "help": "a column in which a group's rows agree; again for the second file",
-    },
-    "--max-size": {
-        "metavar": "K",
-        "type": int,
-        "default": 6,
-        "help": "the most rows in a group (default: 6)",
-    },
-    "--opposite": {"action": "store_true", "help": "the second ledger has the opposite signs"},
-    "--guess": {
-        "action": "store_true",
-        "help": "go on where nearly every group balances by chance",
-    },
-    "--date-column": {
-        "metavar": "C",
-        "action": "append",
-        "help": "the dates' column, where it is unclear",
-    },
-    "--date-order": {
-        "choices": ("dmy", "mdy"),
-        "action": "append",
-        "help": "whether the day or the month comes first",
-    },
-    "--out": {"metavar": "FILE", "help": "write every row with its group, as .csv or .xlsx"},
-    "--json": {"action": "store_true", "help": "print JSON"},
-    "--quiet": {"action": "store_true", "help": "no progress and no notes"},
-}
 _LISTING = "--closest --smallest --count --all --limit"
 _SEARCH = "--method --beta --memory --threads --seed --time-limit --miss-probability"
 _INPUT = (
@@ -157,10 +51,16 @@ def _method_flag() -> dict[str, Any]:
     return {"choices": registry.method_names(), "help": f"auto (the default) picks; {methods}"}
 
 
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """To find the width, argparse would import shutil, and with it three compressors."""
+    columns = os.get_terminal_size(1).columns if os.isatty(1) else 0
+    return argparse.HelpFormatter(prog, width=(columns or 80) - 2)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, **options)
+        super().__init__(allow_abbrev=False, formatter_class=_formatter, **options)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -169,7 +69,7 @@ class _Parser(argparse.ArgumentParser):
         for title, flags in groups.items():
             group = self.add_argument_group(title)
             for flag in flags.split():
-                group.add_argument(flag, **(_method_flag() if flag == "--method" else _FLAGS[flag]))
+                group.add_argument(flag, **(_method_flag() if flag == "--method" else FLAGS[flag]))
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -179,37 +79,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser.set_defaults(sum=None, matrix=False, target=None)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, operands: str, summary: str, epilog: str | None = None) -> _Parser:
+    # Building every command's flags would take as long as a small search.
+    for name in [words[0]] if words and words[0] in _COMMANDS else _COMMANDS:
+        operands, summary, add_flags = _COMMANDS[name]
         usage = f"%(prog)s {operands} [options]"
-        return commands.add_parser(
-            name, usage=usage, help=summary, description=summary, epilog=epilog
-        )
-
-    for name, (summary, flags) in _QUESTIONS.items():
-        files = ("LEFT", "RIGHT") if name == "match" else ("FILE",)
-        question = command(
-            name, " ".join(files) + " --target T" * (name == "subset"), summary, _EXITS
-        )
-        for file in files:
-            question.add_argument("files", metavar=file, action="append", help=_FILE)
-        search = f"{_SEARCH} --checkpoint --cluster"
-        question.add_flags(question=flags, search=search, input=_INPUT, output=_OUTPUT)
-    _add_reconcile(
-        command("reconcile", "LEFT RIGHT", "split two ledgers into groups that balance", _EXITS)
-    )
-    _add_plan(
-        command("plan", "FILE [FILE]", "predict each method's time and memory, without searching")
-    )
-    inspect = command("inspect", "FILE", "show how a file is understood")
-    inspect.add_argument("files", metavar="FILE", action="append", help=_FILE)
-    inspect.add_flags(input=_INPUT, output=_OUTPUT)
-    _add_sweep(command("sweep", "FILE", "measure time against memory"))
-    _add_generate(command("generate", "KIND N", "print a seeded instance"))
-    _add_verify(
-        command(
-            "verify", "RESULT.json FILE [FILE]", "re-check the witness in a saved --json result"
-        )
-    )
+        add_flags(commands.add_parser(name, usage=usage, help=summary, description=summary))
     _refuse_values_in_place_of_files(words)
     return parser.parse_args(_with_negatives_attached(words) or ["--help"])
 
@@ -231,7 +105,21 @@ def _refuse_values_in_place_of_files(words: Sequence[str]) -> None:
         )
 
 
+def _add_question(name: str, parser: _Parser) -> None:
+    parser.epilog = _EXITS
+    for file in ("LEFT", "RIGHT") if name == "match" else ("FILE",):
+        parser.add_argument("files", metavar=file, action="append", help=_FILE)
+    search = f"{_SEARCH} --checkpoint --cluster"
+    parser.add_flags(question=_QUESTIONS[name][1], search=search, input=_INPUT, output=_OUTPUT)
+
+
+def _add_inspect(parser: _Parser) -> None:
+    parser.add_argument("files", metavar="FILE", action="append", help=_FILE)
+    parser.add_flags(input=_INPUT, output=_OUTPUT)
+
+
 def _add_reconcile(parser: _Parser) -> None:
+    parser.epilog = _EXITS
     for file in ("LEFT", "RIGHT"):
         parser.add_argument("files", metavar=file, action="append", help=_FILE)
     parser.add_flags(
@@ -287,7 +175,7 @@ def _add_generate(parser: _Parser) -> None:
     parser.add_argument("count", metavar="N", type=int, help="how many values")
     parser.add_argument("--bits", metavar="B", type=int, help="of each value (default: 2N)")
     parser.add_argument("--size", metavar="K", type=int, help="planted items (default: 2N/3)")
-    parser.add_argument("--seed", **_FLAGS["--seed"])
+    parser.add_argument("--seed", **FLAGS["--seed"])
 
 
 def _add_verify(parser: _Parser) -> None:
@@ -299,11 +187,30 @@ def _add_verify(parser: _Parser) -> None:
     parser.add_flags(input=f"--sum --matrix {_INPUT}", output="--quiet")
 
 
+_OPERANDS = {"subset": "FILE --target T", "match": "LEFT RIGHT"}
+_COMMANDS: dict[str, tuple[str, str, Callable[[_Parser], None]]] = {
+    **{
+        name: (_OPERANDS.get(name, "FILE"), summary, partial(_add_question, name))
+        for name, (summary, _) in _QUESTIONS.items()
+    },
+    "reconcile": ("LEFT RIGHT", "split two ledgers into groups that balance", _add_reconcile),
+    "plan": ("FILE [FILE]", "predict each method's time and memory, without searching", _add_plan),
+    "inspect": ("FILE", "show how a file is understood", _add_inspect),
+    "sweep": ("FILE", "measure time against memory", _add_sweep),
+    "generate": ("KIND N", "print a seeded instance", _add_generate),
+    "verify": (
+        "RESULT.json FILE [FILE]",
+        "re-check the witness in a saved --json result",
+        _add_verify,
+    ),
+}
+
+
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:
     """argparse takes -1e5 and -$40 for flags."""
     joined: list[str] = []
     for word in words:
-        takes_value = joined and "metavar" in _FLAGS.get(joined[-1], ())
+        takes_value = joined and "metavar" in FLAGS.get(joined[-1], ())
         if takes_value and re.match(r"-(?!-)\D{0,4}[\d.]", word):
             joined[-1] += f"={word}"
         else:

@@ -29,6 +29,12 @@ def say(message: str) -> None:
     print(f"lowmem: {inert(message)}", file=sys.stderr, flush=True)
 
 
+def print_json(data: object) -> None:
+    import json
+
+    print(json.dumps(data), flush=True)
+
+
 def table(rows: Sequence[Sequence[str]], left: Iterable[int] = (0,)) -> str:
     return "\n".join(_table_lines(lambda: rows, left))
 

@@ -4,7 +4,6 @@ from argparse import Namespace
 from typing import Any, cast
 
 from lowmem._cli.display import say
-from lowmem._io.numbers import parse_argument
 from lowmem._io.options import ReadOptions
 from lowmem._io.reader import Reading, read_file
 from lowmem._model.amounts import Amount, format_amount
@@ -78,6 +77,10 @@ def question_of(arguments: Namespace, kind: Kind, readings: list[Reading]) -> Qu
     given: dict[str, Any] = vars(arguments)
 
     def amount(name: str, text: str, column: int = 0) -> Amount:
+        if text.isascii() and text.isdigit() and len(text) < 100:
+            return int(text)
+        from lowmem._io.numbers import parse_argument
+
         styles = {reading.sums[column]._style for reading in readings} - {None}
         style = arguments.decimal or (styles.pop() if len(styles) == 1 else None)
         parsed = parse_argument(text, f"--{name}", style, arguments.unsigned)

@@ -1,10 +1,9 @@
 """The inspect command: how a file is understood, as far as it is."""
 
-import json
 from argparse import Namespace
 from typing import Any
 
-from lowmem._cli.display import inert, shown_like, table
+from lowmem._cli.display import inert, print_json, shown_like, table
 from lowmem._cli.inputs import read_options
 from lowmem._io.reader import Reading, read_file, total_of
 from lowmem._io.report import Report, listed
@@ -25,7 +24,7 @@ def run(arguments: Namespace) -> int:
         if not arguments.json and report.facts:
             print("\n\n".join(filter(None, _sections(report, reading))))
     if arguments.json:
-        print(json.dumps(_to_dict(report, reading)))
+        print_json(_to_dict(report, reading))
     return 0
 
 

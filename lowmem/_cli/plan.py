@@ -1,10 +1,9 @@
 """The plan command."""
 
-import json
 from argparse import Namespace
 
 from lowmem._api.plan import Forecast, plan_for
-from lowmem._cli.display import table
+from lowmem._cli.display import print_json, table
 from lowmem._cli.inputs import options_of, question_of, read_files, values_of, with_notes_said
 from lowmem._model.quantities import format_duration, format_size
 from lowmem._model.result import Kind
@@ -22,7 +21,7 @@ def run(arguments: Namespace) -> int:
         question_of(arguments, kind, readings), *values_of(readings), options_of(arguments)
     )
     if arguments.json:
-        print(json.dumps(plan.to_dict()))
+        print_json(plan.to_dict())
         return 0
     print(table([_HEADER, *map(_cells, plan.methods)], left=(0, 3, 4)))
     print(

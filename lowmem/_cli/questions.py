@@ -1,15 +1,13 @@
 """The commands that search: solve, balance, subset, partition and match."""
 
-import json
 import sys
 import time
 from argparse import Namespace
 from functools import partial
 
 from lowmem._api.questions import answer, listing
-from lowmem._cli.display import EXITS, result_lines, solution_line
-from lowmem._cli.former_readings import digest_in_former_checkpoint, read_as_stored
-from lowmem._cli.inputs import options_of, question_of, values_of, with_notes_said
+from lowmem._cli.display import EXITS, print_json, result_lines, solution_line
+from lowmem._cli.inputs import options_of, question_of, read_files, values_of, with_notes_said
 from lowmem._cli.progress import Reporter
 from lowmem._cli.stopping import stop_signals, within_time
 from lowmem._io.reader import Reading
@@ -35,9 +33,8 @@ def run(arguments: Namespace) -> int:
         raise InputError("subset needs --target")
     if arguments.cluster:
         _silence_dask()
-    digest = digest_in_former_checkpoint(arguments.checkpoint)
     try:
-        readings = within_time(settings.time_limit, partial(read_as_stored, arguments, digest))
+        readings = within_time(settings.time_limit, partial(_read, arguments))
     except (TimeoutError, KeyboardInterrupt) as stop:
         interrupted = isinstance(stop, KeyboardInterrupt)
         question = question_of(arguments, arguments.command, [])
@@ -57,7 +54,7 @@ def run(arguments: Namespace) -> int:
             with listing(question, *values_of(readings), limit, options) as solutions:
                 for solution in solutions:
                     if arguments.json:
-                        print(json.dumps(solution.to_dict()), flush=True)
+                        print_json(solution.to_dict())
                     else:
                         b = None if question.kind == "subset" else solution.b
                         print(solution_line(solution.a, b, readings), flush=True)
@@ -70,12 +67,19 @@ def run(arguments: Namespace) -> int:
     return 128 + caught[0] if caught else EXITS[result.status]
 
 
+def _read(arguments: Namespace) -> list[Reading]:
+    if arguments.checkpoint is None:
+        return read_files(arguments)
+    from lowmem._cli.former_readings import digest_in_former_checkpoint, read_as_stored
+
+    return read_as_stored(arguments, digest_in_former_checkpoint(arguments.checkpoint))
+
+
 def _show(
     result: Result, readings: list[Reading], arguments: Namespace, with_witness: bool
 ) -> None:
     if arguments.json:
-        json.dump(result.to_dict(), sys.stdout)
-        print()
+        print_json(result.to_dict())
     else:
         sys.stdout.writelines(f"{line}\n" for line in result_lines(result, readings, with_witness))
 

@@ -1,12 +1,11 @@
 """The reconcile command."""
 
-import json
 import time
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
 
-from lowmem._cli.display import EXITS, STOPPED, inert, say, shown_like, solution_line
+from lowmem._cli.display import EXITS, STOPPED, inert, print_json, say, shown_like, solution_line
 from lowmem._cli.inputs import question_of, read_files, with_notes_said
 from lowmem._cli.progress import Reporter
 from lowmem._cli.stopping import stop_signals, within_time
@@ -39,7 +38,7 @@ def run(arguments: Namespace) -> int:
         )
     for note in () if arguments.quiet else result.notes:
         say(note)
-    print(json.dumps(result.to_dict()) if arguments.json else "\n".join(_summary(result, readings)))
+    print_json(result.to_dict()) if arguments.json else "\n".join(_summary(result, readings))
     return 128 + caught[0] if caught else EXITS[result.status]
 
 

@@ -1,6 +1,5 @@
 """The sweep command."""
 
-import json
 from argparse import Namespace
 
 from lowmem._api.sweep.measure import sweep
@@ -13,7 +12,7 @@ from lowmem._api.sweep.rows import (
     memory_exponent,
     whole_passes,
 )
-from lowmem._cli.display import say, table
+from lowmem._cli.display import print_json, say, table
 from lowmem._cli.inputs import question_of, read_files, with_notes_said
 from lowmem._model.quantities import format_duration, format_size
 
@@ -48,7 +47,7 @@ def run(arguments: Namespace) -> int:
     if arguments.out and not can_draw() and not arguments.quiet:
         say("sweep.png needs the plot extra: in the lowmem checkout, run pip install '.[plot]'")
     if arguments.json:
-        print(json.dumps([row._asdict() for row in rows]))
+        print_json([row._asdict() for row in rows])
         return 0
     print(table([_HEADER, *map(_cells, rows)], left=[0, 3]))
     for method, whole in by_method(whole_passes(rows, arguments.count)).items():

@@ -1,20 +1,21 @@
 """What an engine is, and the resources that it is fitted to."""
 
-import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from fractions import Fraction
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
 
 from lowmem._model.errors import BudgetError
 from lowmem._model.options import MISS_PROBABILITY
 from lowmem._model.problem import Problem, Vector
 from lowmem._model.quantities import format_size
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
+
+if TYPE_CHECKING:
+    from random import Random
 
 MOST_SECONDS = 1e200
 """Predictions stop here, well short of overflowing a float."""
@@ -190,7 +191,7 @@ class Resources:
     def fits(self, cost: Cost) -> bool:
         return cost.bytes_on(1) <= self.memory
 
-    def random(self, *purpose: object) -> random.Random:
+    def random(self, *purpose: object) -> "Random":
         return seeded(self.seed, *purpose)
 
     def too_small(self, what: str, needed: int) -> BudgetError:
@@ -239,9 +240,11 @@ class Method:
         return []
 
 
-def seeded(seed: int, *purpose: object) -> random.Random:
+def seeded(seed: int, *purpose: object) -> "Random":
     """A generator that gives the same numbers in every process."""
-    return random.Random(" ".join(map(str, (seed, *purpose))))
+    from random import Random
+
+    return Random(" ".join(map(str, (seed, *purpose))))
 
 
 def capped(count: float) -> float:

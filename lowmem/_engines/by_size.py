@@ -9,7 +9,6 @@ all the way round makes it certain.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise, product
 from typing import ClassVar, Self
@@ -20,7 +19,7 @@ from lowmem._engines.four_sum.join import FourSum, cheapest_layout
 from lowmem._engines.four_sum.layout import Block, Blocks, Workload, selections_of_size
 from lowmem._engines.guessing import log2_choices
 from lowmem._model.problem import Problem
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem._model.substitution import Substitution
 from lowmem.reductions._compression import next_prime
 

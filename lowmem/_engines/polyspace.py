@@ -7,7 +7,6 @@ the latency of turning an index into its sum and hashing that.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
@@ -24,7 +23,7 @@ from lowmem._engines.base import (
 )
 from lowmem._engines.schedule import Case, MonteCarloMethod, Technique
 from lowmem._model.problem import Problem
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem._native import _core
 from lowmem.reductions._compression import draw_compression
 

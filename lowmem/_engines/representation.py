@@ -8,7 +8,6 @@ and that is where the time goes. Small and very large sizes go to Algorithm 1, i
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import ClassVar
 
@@ -18,7 +17,7 @@ from lowmem._engines.four_sum.join import FourSum, cheapest_layout
 from lowmem._engines.four_sum.layout import Block, Blocks, Workload
 from lowmem._engines.schedule import Case, MonteCarloMethod, Technique
 from lowmem._model.problem import A_OR_OUT, ANY_SIDE, Problem
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem._model.substitution import Substitution
 from lowmem.reductions._compression import next_prime
 

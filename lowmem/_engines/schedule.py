@@ -7,13 +7,12 @@ next trials always go to the case with the most chance left for each second that
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from lowmem._engines.base import Method, Prediction, Resources, Stage, capped
 from lowmem._engines.guessing import log2_choices
 from lowmem._model.errors import UnsupportedError
 from lowmem._model.problem import ANY_SIDE, Problem
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem.reductions._intervals import shrink_interval
 
 Case = tuple[int, ...]

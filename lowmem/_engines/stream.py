@@ -5,7 +5,6 @@ The left and right sums are generated one residue class at a time, and joined in
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from math import gcd, prod
@@ -17,7 +16,7 @@ from lowmem._engines.four_sum.join import FourSum, cheapest_layout, move_of
 from lowmem._engines.four_sum.layout import Block, Blocks, Layout, Workload
 from lowmem._engines.guessing import log2_choices, meeting_seconds, with_enough_guesses
 from lowmem._model.problem import Problem
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem.reductions._compression import draw_compression, next_prime
 
 # More tries avoid compression more often, at a pass over some values each.

@@ -1,7 +1,5 @@
 """A column of cells as exact amounts. The whole column decides the number style and the signs."""
 
-import functools
-import math
 import re
 from array import array
 from collections.abc import Sequence
@@ -105,12 +103,6 @@ def parse_column(
         for index, denominator in enumerate(denominators):
             numerators[index] *= scale // denominator
     return Parsed(numerators, scale, style or next(iter(evidence), None), marks)
-
-
-def in_lowest_terms(integers: Sequence[int], scale: int) -> tuple[Sequence[int], int]:
-    """A result's digest depends on the least scale."""
-    common = functools.reduce(math.gcd, integers, scale) if scale > 1 else 1
-    return integers if common == 1 else [each // common for each in integers], scale // common
 
 
 def _complaint(cell: str) -> str:

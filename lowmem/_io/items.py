@@ -1,23 +1,13 @@
-"""A table's rows as items: their amounts with their signs, and without totals."""
+"""A file's items: their amounts as integers over one scale, with their lines and ids."""
 
-import re
-import sys
+import functools
+import math
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from lowmem._io import signs, words
-from lowmem._io.amounts import parse_column
-from lowmem._io.cells import Cells, Row, is_date, is_empty
-from lowmem._io.columns import Columns, choose_columns
 from lowmem._io.labels import KeptRows, Labels
-from lowmem._io.numbers import Unreadable, is_number, lenient_amount
-from lowmem._io.options import EVERY_COLUMN, ReadOptions, Style
-from lowmem._io.report import Report, listed
-from lowmem._io.source import on_line
-from lowmem._io.summaries import A_SUMMARY, Wording, borne_out, without_closing_block, wording_of
-from lowmem._io.tables import Table
-from lowmem._model.errors import InputError
+from lowmem._io.options import Style
 
 
 class Items(NamedTuple):
@@ -41,181 +31,7 @@ class Items(NamedTuple):
         )
 
 
-def items_of_cells(
-    cells: Cells, options: ReadOptions, report: Report, points_are_plain: bool = True
-) -> Items:
-    if not cells.texts:
-        raise InputError("there are no values")
-    parsed = parse_column(cells.texts, cells.lines, options, points_are_plain, report)
-    if any(parsed.marks) and not options.unsigned:
-        signs.apply_marks(parsed.integers, parsed.marks, cells.lines, report)
-    return Items(parsed.integers, parsed.scale, cells.lines, cells.ids, parsed.style)
-
-
-def items_of_table(
-    table: Table, delimiter: str | None, options: ReadOptions, report: Report
-) -> Items:
-    """`delimiter` is what could have split a value unnoticed, if anything."""
-    if not table.sample:
-        raise InputError("there are no values")
-    # Semicolons are the delimiter of the countries that write 1.200 for twelve hundred.
-    points_are_plain = delimiter != ";"
-    if (options.column or "").strip().lower() == EVERY_COLUMN and not table.has_column(
-        EVERY_COLUMN
-    ):
-        ids = options.id_column and table.find(options.id_column, "--id-column")
-        cells = Cells()
-        for row in table.rows():
-            cells.add(
-                [c for i, c in enumerate(row.cells) if i != ids and not is_empty(c)], row.line
-            )
-        return items_of_cells(cells, options, report, points_are_plain)
-    collector = _Collector(
-        table, choose_columns(table, options, report), delimiter, options, report
-    )
-    for row in collector.rows():
-        collector.take(row)
-    return collector.items(points_are_plain)
-
-
-class _Collector:
-    def __init__(
-        self,
-        table: Table,
-        columns: Columns,
-        delimiter: str | None,
-        options: ReadOptions,
-        report: Report,
-    ) -> None:
-        self._table, self._columns, self._delimiter = table, columns, delimiter
-        self._options, self._report = options, report
-        self._sources = [index for index in (columns.debits, columns.amounts) if index is not None]
-        self._has_dates = 2 * sum(any(map(is_date, row.cells)) for row in table.sample) >= len(
-            table.sample
-        )
-        self._width = table.header.width if table.header else table.usual_length
-        self._cells = Cells()
-        self._cells.ids = None if columns.ids is None else Labels()
-        self._rows = KeptRows(list(map(table.heading, range(table.width))), self._sources, Labels())
-        self._directions: list[str] = []
-        self._is_debit = bytearray()
-        self._possible_totals: dict[int, bool] = {}
-        self._breaks: set[int] = set()
-        self._empty = 0
-        titles = " and ".join(map(table.title, self._sources))
-        report.facts["amounts"] = f"column{'s' * (len(self._sources) - 1)} {titles}"
-        report.note(
-            f"read {report.facts['amounts']}"
-            + ("" if columns.ids is None else f", with ids from column {table.title(columns.ids)}")
-            + (f"; line {table.header.line} is the header" if table.header else "")
-        )
-
-    def rows(self) -> Iterator[Row]:
-        if self._has_dates and not self._options.all_rows:
-            return without_closing_block(self._table.rows(), self._sources, self._report)
-        return self._table.rows()
-
-    def take(self, row: Row) -> None:
-        cells, columns = self._cells, self._columns
-        if self._delimiter is not None and len(row.cells) > self._width:
-            self._refuse_split_values(row)
-        wording = None if self._options.all_rows else wording_of(row, self._has_dates)
-        if wording is Wording.CERTAIN:
-            self._breaks.add(len(cells.texts))
-            return self._report.skip(row.line, A_SUMMARY)
-        source = self._source_of(row)
-        if source is None:
-            self._empty += 1
-            return self._report.skip(row.line, ", where there is no amount")
-        if wording is Wording.POSSIBLE:
-            self._possible_totals[len(cells.texts)] = self._repeats_last_id(row)
-        cells.add([row.cells[source]], row.line)
-        self._rows.append(row.cells)
-        self._is_debit.append(source == columns.debits)
-        if columns.directions is not None:
-            self._directions.append(sys.intern(str(row.cell(columns.directions))))
-        if cells.ids is not None:
-            cells.ids.append(row.cell(columns.ids or 0))
-        return None
-
-    def items(self, points_are_plain: bool) -> Items:
-        options, report, cells = self._options, self._report, self._cells
-        if self._empty > len(cells.texts) and not (
-            options.column or options.debit_column or options.credit_column
-        ):
-            raise InputError(
-                f"only {len(cells.texts)} of {self._empty + len(cells.texts)} rows have an "
-                f"amount in "
-                f"{report.facts['amounts']}; if that is right, name it with --column"
-            )
-        if not cells.texts and A_SUMMARY in report.skipped:
-            raise InputError("every row is a total or a balance; --all-rows keeps them")
-        items = items_of_cells(cells, options, report, points_are_plain)
-        assert isinstance(items.integers, list)
-        if options.unsigned or "signs" in report.facts:
-            pass
-        elif self._columns.debits is not None:
-            named = options.debit_column is not None
-            signs.apply_debit_column(items.integers, self._is_debit, named, report)
-        elif (index := self._columns.directions) is not None:
-            title, named = self._table.title(index), options.sign_column is not None
-            signs.apply_direction_column(
-                items.integers, self._directions, cells.lines, title, named, report
-            )
-            if "signs" in report.facts:
-                report.columns[index] = (self._table.heading(index), "signs", self._directions[0])
-        return self._without_totals(items._replace(rows=self._rows))
-
-    def _without_totals(self, items: Items) -> Items:
-        if not self._possible_totals:
-            return items
-        totals = borne_out(items.integers, self._possible_totals, self._breaks)
-        for position in sorted(totals):
-            self._report.skip(items.lines[position], A_SUMMARY)
-        if kept := [
-            items.lines[position] for position in self._possible_totals if position not in totals
-        ]:
-            self._report.note(
-                f"kept {listed(kept)}: named like a total, but no sum of the rows above"
-            )
-        return items.without(totals)
-
-    def _repeats_last_id(self, row: Row) -> bool:
-        """As `Total Rent` does after `Rent`."""
-        ids = self._cells.ids
-        return bool(ids and ids[-1] and words.folded(ids[-1]) in words.folded(" ".join(row.cells)))
-
-    def _source_of(self, row: Row) -> int | None:
-        """The column that holds this row's amount."""
-        filled = [index for index in self._sources if not is_empty(row.cell(index))]
-        if len(filled) < 2:
-            return filled[0] if filled else None
-        for index in filled:
-            if isinstance(row.cells[index], Unreadable) or not is_number(row.cells[index]):
-                return index
-        non_zero = [index for index in filled if lenient_amount(row.cells[index]) != 0]
-        if len(non_zero) == 2:
-            raise on_line(
-                row.line, "this row has both a debit and a credit; --column takes one of them"
-            )
-        return (non_zero or filled)[0]
-
-    def _refuse_split_values(self, row: Row) -> None:
-        header = self._table.header
-        # A blank heading may stand over text, but a number there may be the tail of an amount.
-        extra = row.cells[self._width :]
-        overflows = row.width > (len(header.cells) if header else self._width)
-        may_be_tail = self._delimiter == "," and any(
-            re.fullmatch(r"\D{0,4}\d+", row.cell(i))
-            and re.fullmatch(r"\d{2,3}(\.\d+)?\D{0,4}", row.cell(i + 1))
-            for i in self._sources
-        )
-        shifted = len(row.cells) > self._table.usual_length or any(map(is_number, extra))
-        if overflows or (
-            may_be_tail and (shifted or len(row.cells) > len(header.cells if header else row.cells))
-        ):
-            raise on_line(
-                row.line,
-                f"{max(row.width, self._width + 1)} cells where {self._width} are expected; "
-                "a value that contains the delimiter must be in quotes",
-            )
+def in_lowest_terms(integers: Sequence[int], scale: int) -> tuple[Sequence[int], int]:
+    """A result's digest depends on the least scale."""
+    common = functools.reduce(math.gcd, integers, scale) if scale > 1 else 1
+    return integers if common == 1 else [each // common for each in integers], scale // common

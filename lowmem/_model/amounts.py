@@ -4,10 +4,11 @@ import math
 import numbers
 import operator
 import re
+from array import array
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import SupportsFloat, overload
+from typing import Any, SupportsFloat, overload
 
 from lowmem._model.errors import InputError
 
@@ -89,9 +90,25 @@ def to_integers(values: Iterable[Number]) -> tuple[Sequence[int], int]:
     """The values times their least common denominator, and that."""
     if isinstance(values, Amounts):
         return values._integers, values._scale
+    if (integers := _from_array(values)) is not None:
+        return integers, 1
     amounts = to_amounts(values)
     scale = common_scale(amounts)
     return amounts if scale == 1 else [scaled(amount, scale) for amount in amounts], scale  # type: ignore[return-value]
+
+
+def _from_array(values: Any) -> Sequence[int] | None:
+    """Of a numpy array of integers, or of a series. None for anything else, a masked array too."""
+    if not hasattr(values, "__array__") or hasattr(values, "_mask"):
+        return None
+    import numpy
+
+    given = numpy.asarray(values)
+    if given.dtype.kind not in "iu" or given.ndim != 1 or not 0 < len(given) <= MOST_VALUES:
+        return None
+    if int(given.max()) >= 2**63:
+        return list(given.tolist())
+    return array("q", given.astype(numpy.int64).tobytes())
 
 
 def to_amounts(values: Iterable[Number]) -> list[Amount]:

@@ -26,6 +26,8 @@ def columns_of(values: Any) -> list[Iterable[Number]]:
     if getattr(values, "ndim", 1) == 2 and hasattr(values, "columns"):
         # Iterating over a data frame would give its headings.
         return [values[heading] for heading in values.columns] or [()]
+    if getattr(values, "ndim", 1) == 2 and hasattr(values, "T") and 0 < len(values.T) <= MOST_SUMS:
+        return list(values.T)
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         return [values]
     if isinstance(values, Sized):

@@ -1,7 +1,6 @@
 """A question and its values, as a `Problem`; and that problem's vectors, as solutions."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
@@ -22,6 +21,7 @@ from lowmem._model.compact import compact
 from lowmem._model.errors import InputError
 from lowmem._model.options import whole_number
 from lowmem._model.problem import A_OR_B, A_OR_OUT, ANY_SIDE, B_OR_OUT, Problem, Vector
+from lowmem._model.record import replace
 from lowmem._model.result import Kind, Question, Solution, Sums
 
 _DIGITS = {
@@ -190,9 +190,8 @@ class Instance:
             digest.update(b"%x/%x;" % (self._first_of_b, value_scale))
             excess = scale // value_scale
             for first in range(0, len(values), 4096):
-                digest.update(
-                    b"".join(b"%x," % (v // excess) for v in values[first : first + 4096])
-                )
+                chunk = tuple(map(excess.__rfloordiv__, values[first : first + 4096]))
+                digest.update(b"%x," * len(chunk) % chunk)
         return f"xxh3-128:{digest.hexdigest()}"
 
 

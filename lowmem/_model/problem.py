@@ -5,13 +5,12 @@ Engines may propose false candidates. `Problem.accepts` alone decides what count
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import compress
 from operator import contains, mul, neg
 
 from lowmem._model.compact import compact, order_of
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 
 Digits = tuple[int, ...]
 """The digits an item may take: 1 puts it in A, -1 in B. The first is its resting digit."""

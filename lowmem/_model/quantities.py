@@ -9,14 +9,14 @@ from lowmem._model.amounts import quoted
 from lowmem._model.errors import InputError
 
 _NUMBER = r"\s*(\d{1,20}\.?\d{0,20}|\.\d{1,20})\s*"
-_SIZE = re.compile(_NUMBER + r"(?:([kmgt])(?:i?b)?|b)?\s*", re.IGNORECASE | re.ASCII)
-_DURATION = re.compile(_NUMBER + r"(ms|s|m|h|d|)\s*", re.IGNORECASE | re.ASCII)
+_SIZE = "(?ia)" + _NUMBER + r"(?:([kmgt])(?:i?b)?|b)?\s*"
+_DURATION = "(?ia)" + _NUMBER + r"(ms|s|m|h|d|)\s*"
 _SECONDS = {"ms": 0.001, "": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
 _YEAR = 365 * 86400
 
 
 def parse_size(size: int | str) -> int:
-    if match := _SIZE.fullmatch(str(size)):
+    if match := re.fullmatch(_SIZE, str(size)):
         power = "_kmgt".index((match[2] or "_").lower())
         if count := int(Fraction(match[1]) * 1024**power):
             return count
@@ -27,7 +27,7 @@ def parse_duration(duration: float | str) -> float:
     seconds = 0.0
     if isinstance(duration, numbers.Real) and not isinstance(duration, bool):
         seconds = float(duration)
-    elif match := _DURATION.fullmatch(str(duration)):
+    elif match := re.fullmatch(_DURATION, str(duration)):
         seconds = float(match[1]) * _SECONDS[match[2].lower()]
     if not seconds > 0:
         raise InputError(

@@ -9,13 +9,13 @@ import math
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property, partial, reduce
 from itertools import combinations, combinations_with_replacement, islice
 from operator import mul, neg
 from typing import NamedTuple, TypeVar
 
 from lowmem._model.problem import A_OR_B, ANY_SIDE, Digits, Problem, Vector
+from lowmem._model.record import replace
 
 _Choice = TypeVar("_Choice")
 

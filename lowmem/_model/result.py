@@ -1,10 +1,10 @@
 """What a question returns, and its JSON form."""
 
-from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
 
 from lowmem._model.amounts import Amount, format_amount
 from lowmem._model.public import public
+from lowmem._model.record import fields_of, public_record
 
 RESULT_FORMAT = 1
 
@@ -18,7 +18,7 @@ def _text(amount: Amount | None) -> str | None:
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
+@public_record
 class Question:
     """What was asked: enough to re-check a witness against the same values."""
 
@@ -36,11 +36,13 @@ class Question:
 
     def to_dict(self) -> dict[str, Any]:
         amounts = {name: _text(getattr(self, name)) for name in ("target", "tolerance", "modulus")}
-        return asdict(self) | amounts | {"targets": self.targets and list(map(_text, self.targets))}
+        return (
+            fields_of(self) | amounts | {"targets": self.targets and list(map(_text, self.targets))}
+        )
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
+@public_record
 class Stats:
     seconds: float
     peak_bytes: int
@@ -62,7 +64,7 @@ class Sums(NamedTuple):
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
+@public_record
 class Solution:
     """The positions of the items in A and in B, and their sums."""
 
@@ -79,7 +81,7 @@ class Solution:
 
 
 @public
-@dataclass(frozen=True, kw_only=True, repr=False)
+@public_record
 class Result:
     """The outcome of a question.
 
@@ -140,12 +142,12 @@ class Result:
             "method": self.method,
             "seed": self.seed,
             "question": self.question.to_dict(),
-            "stats": asdict(self.stats),
+            "stats": fields_of(self.stats),
         }
 
 
 @public
-@dataclass(frozen=True, kw_only=True)
+@public_record
 class Progress:
     """What a `progress` callback is given, as a search begins and about ten times a second."""
 

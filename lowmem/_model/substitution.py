@@ -2,12 +2,11 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import compress, filterfalse, repeat
 
 from lowmem._model.compact import compact
 from lowmem._model.problem import Digits, Problem, Vector
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 
 Group = tuple[tuple[int, int], ...]
 """The (position, sign) of each original item that a new item stands for."""

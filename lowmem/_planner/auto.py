@@ -4,7 +4,6 @@ Every choice rests on predicted or counted work, so a seed repeats.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from lowmem._engines import registry
 from lowmem._engines.base import Prediction, Resources, Stage
 from lowmem._engines.listed import Listed
 from lowmem._model.problem import Problem
+from lowmem._model.record import replace
 from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
 from lowmem._planner.estimates import SECONDS_A_SOLUTION, log2_solutions

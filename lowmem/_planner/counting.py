@@ -7,11 +7,11 @@ enough of them for any count, so memory does not grow with the count's digits.
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 from lowmem._engines.base import Monitor, Resources, holding
 from lowmem._engines.increments import Increments, has_one_sum, span_of
 from lowmem._model.problem import Problem
+from lowmem._model.record import replace
 from lowmem._model.repeats import Repeats
 from lowmem._native import _core, kernel_name
 from lowmem._planner.estimates import SECONDS_A_SOLUTION, log2_solutions

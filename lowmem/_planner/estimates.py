@@ -5,6 +5,8 @@ import math
 from lowmem._engines.guessing import combinations, log2_choices
 from lowmem._model.problem import A_OR_B, Problem
 
+LONG_SECONDS = 60
+"""Before a longer search, a larger budget is worth a thought."""
 # What visiting one costs. Higher favours the methods that need not.
 SECONDS_A_SOLUTION = 5e-5
 # Solutions expected under the last ceiling. Fewer risk another search; more slow this one.

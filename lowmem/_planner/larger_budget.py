@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from lowmem._engines import registry
@@ -11,9 +10,10 @@ from lowmem._engines.lattice import method as lattice
 from lowmem._model.errors import InputError
 from lowmem._model.problem import Problem
 from lowmem._model.quantities import format_duration, format_size
+from lowmem._model.record import replace
+from lowmem._planner.estimates import LONG_SECONDS
 from lowmem._planner.proofs import cheapest_direct
 
-LONG_SECONDS = 60
 _SPEED_UP = 10
 _MOST_MEMORY = 1 << 30
 # A year or a century makes no odds to the user.

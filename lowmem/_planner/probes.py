@@ -1,12 +1,12 @@
 """Cheap searches that often find a solution long before a proof would, and prove nothing."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from lowmem._engines.base import Resources, Stage
 from lowmem._engines.lattice import method as lattice
 from lowmem._engines.listed import Listed
 from lowmem._model.problem import A_OR_B, Problem
+from lowmem._model.record import replace
 from lowmem._model.substitution import Substitution
 from lowmem._planner.completions import completions
 from lowmem._planner.estimates import log2_solutions

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from lowmem._engines import registry
 from lowmem._engines.base import Resources, Stage
+from lowmem._engines.increments import span_of
 from lowmem._engines.lattice import method as lattice
 from lowmem._engines.listed import Listed
 from lowmem._model.errors import BudgetError, UnsupportedError
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 # Fitting another engine takes about this long, so a faster search is taken as it is.
 _WORTH_COMPARING_SECONDS = 0.02
+_MOST_FOR_HEAP, _LEAST_WIDE_SPAN = 10, 1 << 24
 # Between searches that no one will see finished, the choice does not matter.
 _NEVER_SECONDS = 1e12
 # Loading the lattice's modules. Higher leaves more small problems to the other engines.
@@ -26,6 +28,8 @@ def cheapest_direct(problem: Problem, resources: Resources) -> Stage:
     """Of the exhaustive engines whose time is known without reducing a lattice."""
     if not len(problem):
         return Stage(Listed(problem, [()]))
+    if len(problem) <= _MOST_FOR_HEAP and (stage := _heap_if_quickest(problem, resources)):
+        return stage
     stages: list[Stage] = []
     needs = []
     for entry in filter(attrgetter("in_auto"), registry.ENTRIES):
@@ -51,6 +55,16 @@ def cheapest_direct(problem: Problem, resources: Resources) -> Stage:
     if min(needs) > resources.memory:
         raise resources.too_small("this search", min(needs))
     return min(stages, key=resources.stage_seconds)
+
+
+def _heap_if_quickest(problem: Problem, resources: Resources) -> Stage | None:
+    """Where the sums are too wide for a table, it is done before `stream` is loaded."""
+    if span_of(problem) < _LEAST_WIDE_SPAN:
+        return None
+    from lowmem._engines.heap import Heap
+
+    engine = Heap(problem, 0)
+    return Stage(engine) if resources.fits(engine.cost) else None
 
 
 def tries_lattice(problem: Problem, rival_seconds: float) -> bool:

@@ -4,11 +4,11 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from itertools import combinations, compress
 
 from lowmem._engines.base import hold_briefly, holding
 from lowmem._model.instance import Instance, ask
+from lowmem._model.record import replace
 from lowmem._run.clock import Clock, Stopped
 from lowmem._run.run import Run
 from lowmem._run.settings import Settings

@@ -5,9 +5,10 @@ from numbers import Number
 from typing import Any, NamedTuple
 
 from lowmem._io.cells import Row
+from lowmem._io.collector import items_of_table
 from lowmem._io.dates import DateOrder, days_of, readings_of
 from lowmem._io.headings import Role, role_of
-from lowmem._io.items import Items, items_of_table
+from lowmem._io.items import Items
 from lowmem._io.labels import KeptRows
 from lowmem._io.numbers import Exact
 from lowmem._io.options import ReadOptions

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
+from lowmem._run import system
+
 
 @contextmanager
 def draft_beside(path: str) -> Iterator[IO[bytes]]:
@@ -33,5 +35,5 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
         with file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            system.sync(file.fileno())
         os.replace(file.name, path)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass
 from itertools import islice
 from typing import Literal, Protocol
 
@@ -42,7 +41,6 @@ class SearchGoal:
         return new if self.measure(problem, new) < self.measure(problem, old) else old
 
 
-@dataclass
 class Tally:
     count: int = 0
     best: Vector | None = None

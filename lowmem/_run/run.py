@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -13,10 +12,11 @@ from lowmem._engines.base import Stage
 from lowmem._engines.registry import proves_none, searches_by_size
 from lowmem._model.errors import InputError, UnsupportedError
 from lowmem._model.instance import Instance, seeks_least_miss
-from lowmem._model.problem import Problem, Vector, size_of
+from lowmem._model.problem import Vector, size_of
+from lowmem._model.record import replace
 from lowmem._model.result import Progress, Question, Result, Stats, StopReason
 from lowmem._planner.auto import stages_of
-from lowmem._planner.larger_budget import LONG_SECONDS, larger_budget
+from lowmem._planner.estimates import LONG_SECONDS
 from lowmem._run import goals
 from lowmem._run.backends.threads import thread_pool
 from lowmem._run.clock import Clock, Stopped
@@ -177,24 +177,19 @@ class Run:
     def _run_goal(self) -> Generator[Vector, None, None]:
         runner, problem = self._runner, self._instance.problem
         if self._objective:
+            from lowmem._run.minimising import minimise, within
+
             by_size = searches_by_size(self._settings.method) and self._settings.beta is None
-            goals.minimise(
-                runner, problem, self._objective, by_size, self._settings.method == "auto"
-            )
-            if runner.state.best is None:
+            minimise(runner, problem, self._objective, by_size, self._settings.method == "auto")
+            if (least := self._measure()) is None:
                 return
-            problem = self._at_optimum(problem)
+            problem = within(problem, self._objective, least, least)
         if self._listing:
             yield from goals.list_all(runner, problem, self._probe_memory)
         elif self._counting:
             goals.count(runner, problem, self._settings.method == "auto")
         elif not self._objective:
             goals.find(runner, problem)
-
-    def _at_optimum(self, problem: Problem) -> Problem:
-        least = self._measure()
-        assert self._objective and least is not None
-        return goals.within(problem, self._objective, least, least)
 
     def _measure(self) -> int | None:
         best = self._runner.state.best
@@ -217,6 +212,7 @@ class Run:
             and not self._has_advised
         ):
             from lowmem._engines.lattice.search import typical_seconds
+            from lowmem._planner.larger_budget import larger_budget
 
             self._has_advised = True
             larger = larger_budget(

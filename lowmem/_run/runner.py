@@ -3,13 +3,12 @@
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import replace
 from enum import Enum, auto
 from itertools import islice
 
 from lowmem._engines.base import Engine, Resources, Stage
 from lowmem._model.problem import Problem, Vector
-from lowmem._run.checkpoint.stages import stage_from_json
+from lowmem._model.record import replace
 from lowmem._run.job import Job, PoolFactory, SearchGoal, Task, WorkerPool
 from lowmem._run.state import Position, State
 
@@ -85,9 +84,10 @@ class Runner:
         self, problem: Problem, goal: SearchGoal, start: Position
     ) -> Iterator[tuple[int, Stage]]:
         number = start.stage_number
-        proof = (
-            stage_from_json(start.proof, problem) if isinstance(start.proof, dict) else start.proof
-        )
+        if isinstance(proof := start.proof, dict):
+            from lowmem._run.checkpoint.stages import stage_from_json
+
+            proof = stage_from_json(proof, problem)
         if proof is None:
             stages = self.stages_for(problem, replace(self.resources, proof_only=goal.once_each))
             for number, stage in enumerate(stages):

@@ -2,10 +2,11 @@
 
 import random
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from lowmem._model.record import public_record
 
 
-@dataclass(frozen=True)
+@public_record
 class Compression:
     """An additive map onto the residues modulo `prime`.
 
@@ -14,6 +15,7 @@ class Compression:
     """
 
     __module__ = "lowmem.reductions"
+    __match_args__ = ("prime", "multiplier")
 
     prime: int
     multiplier: int
@@ -25,7 +27,7 @@ class Compression:
 def draw_compression(source: random.Random, low: int, high: int) -> Compression:
     prime = next_prime(source.randrange(low, high - (high - low) // 8))
     # The multiplier spreads small values over all the residues.
-    return Compression(prime, source.randrange(1, prime))
+    return Compression(prime=prime, multiplier=source.randrange(1, prime))
 
 
 def compress(

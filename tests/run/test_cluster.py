@@ -1,8 +1,11 @@
 """With a real scheduler and real workers, as processes on loopback."""
 
 import json
+import os
+import re
 import signal
 import socket
+import threading
 import time
 
 import oracle
@@ -11,6 +14,7 @@ from distributed import Client
 
 import lowmem
 from lowmem._api.generate import random_values
+from lowmem._model.quantities import parse_size
 
 LOCAL = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
 DASK = "import sys, lowmem; from dask.__main__ import main; {}; sys.exit(main())"
@@ -31,9 +35,9 @@ class Cluster:
             "-c", DASK.format(prelude), *words, *LOCAL, stdout=self._log, stderr=self._log
         )
 
-    def workers(self, count, prelude="pass"):
+    def workers(self, count, prelude="pass", flags=()):
         started = [
-            self._dask(prelude, "worker", self.address, "--nthreads=1", "--no-nanny")
+            self._dask(prelude, "worker", self.address, "--nthreads=1", "--no-nanny", *flags)
             for _ in range(count)
         ]
         with Client(self.address) as client:
@@ -132,3 +136,59 @@ def test_a_local_cluster(spawn, write):
         "-m", "lowmem", "solve", write(random_values(26)), "--cluster=local", "--threads=1"
     )
     assert (process.communicate(timeout=100)[1], process.returncode) == ("", 3)
+
+
+def test_a_workers_own_limit_caps_the_plan_and_a_pause_is_reported(cluster):
+    cluster.workers(1, flags=["--memory-limit=220MiB"])
+    warnings, stop = [], threading.Event()
+    with Client(cluster.address, set_as_default=False) as client:
+
+        def overfill(dask_worker):
+            dask_worker.memory_manager.memory_limit = 1
+
+        def progress(report):
+            warnings.extend(filter(None, [report.warning]))
+            if len(warnings) == 1 and not report.warning:
+                client.run(overfill)
+            if len(warnings) == 2:
+                stop.set()
+
+        options = {"method": "stream", "memory": "1G", "cancel": stop, "time_limit": 60}
+        lowmem.solve(random_values(56), cluster=cluster.address, progress=progress, **options)
+    assert parse_size(re.search(r"leaves (\S+ MiB)", warnings[0])[1]) < 150 << 20
+    assert "paused" in warnings[1]
+
+
+SLEEPY = """
+import os, signal, lowmem
+from lowmem._api.generate import random_values
+from lowmem._run.backends import cluster
+cluster._SILENCE_SECONDS, slept = 2, []
+
+def progress(report):
+    if report.method == "stream" and report.seconds > 1 and not slept:
+        slept.append(print("asleep", flush=True))
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+print(lowmem.solve(random_values(37), method="stream", cluster={!r}, progress=progress).status)
+"""
+
+
+def test_a_suspended_client_carries_on(cluster, spawn):
+    cluster.workers(1)
+    client = spawn("-c", SLEEPY.format(cluster.address))
+    assert client.stdout.readline() == "asleep\n"
+    time.sleep(3)
+    client.send_signal(signal.SIGCONT)
+    assert client.communicate()[0] == "none\n"
+
+
+def test_ctrl_c_on_a_local_cluster_prints_no_traceback(spawn, write):
+    flags = ["--cluster=local", "--threads=1", "--method=stream", "--memory=8M"]
+    process = spawn(
+        "-m", "lowmem", "solve", write(random_values(70)), *flags, start_new_session=True
+    )
+    assert "lowmem:" in process.stderr.readline()
+    os.killpg(process.pid, signal.SIGINT)
+    output, errors = process.communicate()
+    assert (process.returncode, "Traceback" in errors, output[:7]) == (130, False, "Unknown")

@@ -84,3 +84,20 @@ def test_resident_memory_grows_by_no_more_than_the_budget():
     busy = lowmem.sweep(random_values(44), memory="8M", time_limit=1.5)[0]
     assert 4 * MIB < busy.peak_bytes <= 8 * MIB
     assert busy.resident_bytes - idle.resident_bytes <= 9 * MIB
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_cache_that_the_kernel_can_drop_is_not_used_memory(root, version):
+    folder = "sys/fs/cgroup/memory" if version == 1 else "sys/fs/cgroup"
+    stat = {
+        1: f"active_file 0\ntotal_active_file {70 * MIB}\ntotal_inactive_file {10 * MIB}",
+        2: f"active_file {60 * MIB}\ninactive_file {10 * MIB}\nslab_reclaimable {10 * MIB}",
+    }
+    limit, usage = ("limit_in_bytes", "usage_in_bytes") if version == 1 else ("max", "current")
+    files = {
+        "proc/self/cgroup": "5:memory:/" if version == 1 else "0::/",
+        f"{folder}/memory.{limit}": 100 * MIB,
+        f"{folder}/memory.{usage}": 100 * MIB,
+        f"{folder}/memory.stat": stat[version],
+    }
+    assert machine.default_memory(root(files)) == 40 * MIB

@@ -5,7 +5,7 @@ import sys
 
 from lowmem._api.questions import solve
 from lowmem._engines import registry
-from lowmem._run.machine import resident_peak
+from lowmem._run.system import resident_peak
 
 if __name__ == "__main__":
     request = json.load(sys.stdin)

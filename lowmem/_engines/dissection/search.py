@@ -6,7 +6,6 @@ right sums stream past it. Most of the time goes into probing the filter and lis
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -18,7 +17,7 @@ from lowmem._engines.dissection.shape import Shape
 from lowmem._engines.four_sum.fingerprints import Fingerprinter
 from lowmem._engines.guessing import combinations, meeting_seconds, nth_combination
 from lowmem._model.problem import Problem, Vector, leading_positive
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem._native import _core
 
 _FITTING_SECONDS = 0.2

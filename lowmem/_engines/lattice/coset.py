@@ -6,7 +6,6 @@ distance from the centre of the target range, until that is the same at every po
 
 import sys
 from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, islice
@@ -15,7 +14,7 @@ from operator import mul
 from lowmem._engines.base import Monitor
 from lowmem._engines.lattice.matrices import matrix_of, rows_of
 from lowmem._model.problem import Problem, Vector
-from lowmem._model.record import record
+from lowmem._model.record import record, replace
 from lowmem._native import _core
 
 Row = list[int]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from lowmem._engines import stream
 from lowmem._engines.base import Engine, Method, Prediction, Resources, Stage
 from lowmem._engines.listed import ByReduction
 from lowmem._model.errors import UnsupportedError
@@ -35,6 +34,8 @@ class _LatticeMethod(Method):
     def stages(self, problem: Problem, resources: Resources) -> Iterator[Stage]:
         tuner = basis_tuner(problem, resources)
         if tuner is None:
+            from lowmem._engines import stream
+
             yield stream.METHOD.proof(problem, resources)
         else:
             from lowmem._engines.lattice.finding import stages_before_proof

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from operator import add
 
 from lowmem._engines.base import MOST_SECONDS, Resources, Stage, hold_briefly, holding
@@ -14,6 +13,7 @@ from lowmem._engines.lattice.reduction import block_reduced, reduced, reduction_
 from lowmem._engines.lattice.search import Lattice, is_halved
 from lowmem._engines.listed import ByReduction
 from lowmem._model.problem import Problem
+from lowmem._model.record import replace
 from lowmem._native import _core
 
 # Of each step in turn. A larger block takes longer, and leaves a smaller tree.

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "lattice/arithmetic.hpp"
+
 namespace lowmem {
 
 // Closer to 1 this gives a shorter basis, after more steps.

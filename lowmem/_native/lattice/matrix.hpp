@@ -7,6 +7,7 @@
 
 #include "common/buffer.hpp"
 #include "common/ticker.hpp"
+#include "lattice/arithmetic.hpp"
 
 namespace lowmem {
 

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "lattice/arithmetic.hpp"
+
 namespace lowmem {
 
 template <class Real>

@@ -12,12 +12,14 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from lowmem._engines.base import Resources
 from lowmem._model.errors import ClusterError, import_extra
 from lowmem._model.problem import Vector
+from lowmem._model.quantities import format_size
+from lowmem._model.record import replace
+from lowmem._run import system
 from lowmem._run.backends import worker
 from lowmem._run.job import Job, Tally, WorkerPool
 from lowmem._run.usage import UsageTracker
@@ -29,8 +31,14 @@ _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.05
 _CONNECT_SECONDS = 4
 _SILENCE_SECONDS = 8
+_PAUSE_POLL_SECONDS = 2
+# A longer gap between two checks means that this process was not running.
+_ASLEEP_SECONDS = 2
+_NO_WORKERS = "the Dask cluster has no workers; waiting for one"
+_ALL_PAUSED = "every Dask worker has paused, since it is near its memory limit; waiting for one"
 # More survive more lost workers, and take longer over a task that kills each one.
 _MOST_ATTEMPTS = 4
+_LEAST_MEMORY = 16 << 10
 
 
 def _in_background(action: Callable[[], _Result]) -> "Future[_Result]":
@@ -63,7 +71,9 @@ class Cluster:
         """Of each worker, as last heard."""
         self.closing = threading.Event()
         self._run, self._jobs = uuid.uuid4().hex, 0
-        self._last_reply, self._warned_of_no_workers = time.monotonic(), False
+        self._last_reply = self._last_check = time.monotonic()
+        self._all_paused = False
+        self._stall: str | None = None
 
     def listen(self) -> None:
         while not self.closing.is_set():
@@ -72,16 +82,27 @@ class Cluster:
                 self._last_reply = time.monotonic()
             self.closing.wait(0.5 if self.threads else 0.1)
 
+    def watch_for_pauses(self) -> None:
+        """On its own thread, since a worker that hangs says nothing about the scheduler."""
+        while not self.closing.wait(_PAUSE_POLL_SECONDS):
+            with suppress(Exception):
+                paused = self.client.run(worker.is_paused, on_error="ignore")
+                self._all_paused = bool(paused) and all(paused.values())
+
     def check(self) -> None:
         self.resources.monitor.tick()
-        if (
-            self.client.status != "running"
-            or time.monotonic() - self._last_reply > _SILENCE_SECONDS
-        ):
+        now = time.monotonic()
+        if now - self._last_check > _ASLEEP_SECONDS:
+            # The silence was ours, as when a laptop is closed.
+            self._last_reply = now
+        self._last_check = now
+        is_alive = self.client.status in ("running", "connecting")
+        if not is_alive or now - self._last_reply > _SILENCE_SECONDS:
             raise ClusterError("the connection to the Dask scheduler was lost")
-        if self.threads == {} and not self._warned_of_no_workers:
-            self._warn("the Dask cluster has no workers; waiting for one")
-        self._warned_of_no_workers = self.threads == {}
+        stall = _NO_WORKERS if self.threads == {} else _ALL_PAUSED if self._all_paused else None
+        if stall and stall != self._stall:
+            self._warn(stall)
+        self._stall = stall
 
     def check_workers(self, sharing_one_machine: bool) -> None:
         """Refuses other versions, and plans for the smallest worker."""
@@ -104,14 +125,24 @@ class Cluster:
                 raise ClusterError(
                     f"the worker {address} runs lowmem {description[0]}, and this is {__version__}"
                 )
-        memory = min(memory for _, memory in described.values())
+        memory = min(memory for _, memory, _ in described.values())
         memory //= len(described) if sharing_one_machine else 1
         memory = (
             self.resources.memory
             if self.resources.memory_given
             else min(memory, self.resources.memory)
         )
-        self.resources = replace(self.resources, memory=memory, threads=max(self.threads.values()))
+        most = min([memory, *(limit for _, _, limit in described.values() if limit is not None)])
+        if most < _LEAST_MEMORY <= memory:
+            raise ClusterError(
+                "a Dask worker's memory limit leaves no room for a search; raise its --memory-limit"
+            )
+        if most < memory and self.resources.memory_given:
+            self._warn(
+                f"a Dask worker's own memory limit leaves {format_size(most)}, so that is the "
+                "budget"
+            )
+        self.resources = replace(self.resources, memory=most, threads=max(self.threads.values()))
 
     @contextmanager
     def open_pool(self, job: Job) -> Iterator[WorkerPool]:
@@ -222,6 +253,7 @@ def connected(
         with ExitStack() as opened:
             address = where
             if where == "local":
+                system.shield_children_from_interrupts()
                 address = opened.enter_context(_local_cluster(distributed, resources.threads))
             try:
                 client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -234,6 +266,7 @@ def connected(
     try:
         cluster = Cluster(_awaited(opening, resources.monitor.tick)[0], resources, usage, warn)
         _in_background(cluster.listen)
+        _in_background(cluster.watch_for_pauses)
         try:
             cluster.check_workers(where == "local")
             yield cluster

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lowmem._engines.base import Search
 from lowmem._model.errors import ClusterError
@@ -18,6 +18,8 @@ PAGE = 2048
 """The most solutions that one task sends back."""
 # Longer keeps a slow client's tables, and a dead one's memory.
 _IDLE_SECONDS = 1.0
+# The rest is for the modules and objects that a job brings along.
+_SHARE_OF_ROOM = 0.7
 
 
 class JobSpec(NamedTuple):
@@ -70,9 +72,21 @@ _ended: dict[str, int] = {}
 _lock = threading.Lock()
 
 
-def describe() -> tuple[str, int]:
-    """The version, and the default memory budget. A release that lacks this is refused too."""
-    return sys.modules["lowmem"].__version__, machine.default_memory()
+def describe(dask_worker: Any) -> tuple[str, int, int | None]:
+    """The version, the default budget, and the most that Dask's own limit allows.
+
+    A release that lacks this is refused too.
+    """
+    manager, most = dask_worker.memory_manager, None
+    if manager.memory_limit:
+        # Beyond this share of its limit, a worker pauses.
+        allowed = manager.memory_limit * (manager.memory_pause_fraction or 0.8)
+        most = max(int((allowed - dask_worker.monitor.get_process_memory()) * _SHARE_OF_ROOM), 0)
+    return sys.modules["lowmem"].__version__, machine.default_memory(), most
+
+
+def is_paused(dask_worker: Any) -> bool:
+    return bool(dask_worker.status.name == "paused")
 
 
 def perform(spec: JobSpec, units: range, skip: int) -> Report | None:

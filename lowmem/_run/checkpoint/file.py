@@ -4,18 +4,18 @@ The lock is on the file itself. Each new version is locked before it takes the o
 """
 
 import contextlib
-import fcntl
 import json
 import os
 import stat
-import tempfile
 from typing import IO, Any, Self
 
 import xxhash
 
 from lowmem._engines.base import Stage
 from lowmem._model.errors import CheckpointError
+from lowmem._run import system
 from lowmem._run.checkpoint.stages import stage_to_json, vector_from_text, vector_to_text
+from lowmem._run.files import draft_beside
 from lowmem._run.state import Position, State
 
 FORMAT = 1
@@ -65,23 +65,17 @@ class Checkpoint:
             "result": result,
         }
         text = json.dumps({"lowmem_checkpoint": FORMAT, "checksum": _checksum(body), **body})
-        folder, name = os.path.split(self._path)
-        descriptor, draft = tempfile.mkstemp(".tmp", f".{name[:64]}.", folder)
-        file = open(descriptor, "wb")  # noqa: SIM115
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX)
+        with draft_beside(self._path) as file:
+            system.lock(file)
             file.write(text.encode() + b"\n")
             file.flush()
-            os.fsync(descriptor)
-            self._put_in_place(draft)
-            file, self._locked = self._locked, file  # type: ignore[assignment]
-        finally:
+            system.sync(file.fileno())
+            self._put_in_place(file.name)
+        former, self._locked = self._locked, file
+        if former is not None:
             with contextlib.suppress(OSError):
-                os.unlink(draft)
-            with contextlib.suppress(OSError):
-                if file is not None:
-                    file.close()
-        _sync_folder(folder)
+                former.close()
+        system.sync_folder(os.path.dirname(self._path))
 
     def _put_in_place(self, draft: str) -> None:
         if self._locked is None:
@@ -98,11 +92,9 @@ class Checkpoint:
         if not stat.S_ISREG(os.stat(self._path).st_mode):
             raise self._refusal("is not a regular file")
         self._locked = file = open(self._path, "r+b")  # noqa: SIM115
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise self._refusal("is in use by another run") from None
-        if not os.path.samestat(os.fstat(file.fileno()), os.stat(self._path)):
+        if not (
+            system.lock(file) and os.path.samestat(os.fstat(file.fileno()), os.stat(self._path))
+        ):
             raise self._refusal("is in use by another run")
         return file
 
@@ -131,14 +123,6 @@ class Checkpoint:
 
 def _checksum(body: dict[str, Any]) -> str:
     return xxhash.xxh3_128_hexdigest(json.dumps(body, sort_keys=True).encode())
-
-
-def _sync_folder(folder: str) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def _state_to_json(state: State) -> dict[str, Any]:

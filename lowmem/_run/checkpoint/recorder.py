@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from lowmem._engines.registry import proves_none
 from lowmem._model.amounts import format_amount
+from lowmem._model.record import replace
 from lowmem._model.result import Question
 from lowmem._native import kernel_name
 from lowmem._run.checkpoint.file import Checkpoint

@@ -1,0 +1,108 @@
+"""The least miss or size, as a sequence of searches under a ceiling."""
+
+from lowmem._model.problem import Problem, size_of
+from lowmem._model.record import replace
+from lowmem._planner.estimates import last_difference, size_is_searchable
+from lowmem._planner.guesses import first_guess
+from lowmem._planner.rules.short_solutions import short_candidates
+from lowmem._planner.rules.size_bounds import fewest_by_table, fewest_items
+from lowmem._run.goals import finish
+from lowmem._run.job import Objective, SearchGoal
+from lowmem._run.runner import Ending, Runner
+from lowmem._run.state import Position
+
+# A search within a bound that yields this many solutions starts again with a tighter one.
+_RESTART_SOLUTIONS = 64
+# A probe or a table settles so small a difference, so no looser ceiling is tried first.
+_BITS_AT_ONCE = 20
+
+
+def minimise(
+    runner: Runner, problem: Problem, objective: Objective, by_size: bool, is_auto: bool
+) -> None:
+    """Searches under a ceiling until one runs to its end with the best solution beneath it.
+
+    `by_size` says that the method is faster for a given size than for any size.
+    """
+    goal = SearchGoal(_RESTART_SOLUTIONS, objective)
+    # Swapping A and B changes the miss, unless the target is zero.
+    problem = (
+        replace(problem, swappable=False)
+        if objective == "difference" and problem.centre
+        else problem
+    )
+    if objective == "difference" and runner.state.best is None:
+        runner.update(best=first_guess(problem, runner.resources))
+    if objective == "size" and runner.state.ceiling is None:
+        runner.update(floor=max(runner.state.floor, fewest_items(problem)))
+        if is_auto and runner.state.floor < 3:
+            short = next(
+                filter(problem.accepts, short_candidates(problem, runner.resources.monitor)), None
+            )
+            best = short and problem.representative(short)
+            floor = size_of(short) if short else 3
+            runner.update(best=best or runner.state.best, floor=floor, method="rules")
+    wants_table = is_auto and objective == "size"
+    while True:
+        state = runner.state
+        top = len(problem) if objective == "size" else problem.centre - problem.low
+        if state.best is not None:
+            top = goal.measure(problem, state.best) - 1
+        if state.floor > top:
+            return
+        ceiling = state.ceiling
+        if ceiling is None and objective == "size":
+            stepping = by_size and (
+                state.best
+                or size_is_searchable(problem, state.floor)
+                or (is_auto and _is_easy_at(problem, state.floor, runner))
+            )
+            ceiling = state.floor if stepping else top
+        elif ceiling is None:
+            ceiling = _next_difference(problem, state.floor, top)
+        runner.update(ceiling=ceiling)
+
+        bounded = within(problem, objective, state.floor, ceiling)
+        ending = finish(runner.search(bounded, replace(goal, floor=state.floor)))
+        runner.update(
+            floor=state.floor if ending is Ending.CUT else ceiling + 1,
+            proved=state.proved and ending is not Ending.OUT_OF_TRIALS,
+            ceiling=None,
+            position=Position(),
+        )
+        # Only now, since the first size mostly holds a solution.
+        if (
+            wants_table
+            and ending is Ending.EXHAUSTED
+            and ceiling < top
+            and runner.state.best == state.best
+        ):
+            wants_table = False
+            runner.update(floor=max(ceiling + 1, fewest_by_table(problem, runner.resources)))
+
+
+def within(problem: Problem, objective: Objective, floor: int, ceiling: int) -> Problem:
+    if objective == "difference":
+        return replace(problem, low=problem.centre - ceiling, high=problem.centre + ceiling)
+    if problem.sizes is not None:
+        floor, ceiling = max(floor, problem.sizes.start), min(ceiling, problem.sizes.stop - 1)
+    return replace(problem, sizes=range(floor, ceiling + 1))
+
+
+def _is_easy_at(problem: Problem, size: int, runner: Runner) -> bool:
+    """Whether this size has a table, or a solution that a probe finds."""
+    from lowmem._engines.bitset import Bitset
+    from lowmem._planner.completions import completions
+
+    sized = within(problem, "size", size, size)
+    is_quick = Bitset.takes(sized) and runner.resources.seconds(Bitset(sized).cost) < 1
+    return is_quick or bool(completions(sized, runner.resources, 0, 0.03))
+
+
+def _next_difference(problem: Problem, floor: int, top: int) -> int:
+    """Loose ceilings are met at once and improve the best. The last should hold a few solutions."""
+    if floor > 0:
+        return top
+    last = last_difference(problem)
+    loose = top >> 10 if top.bit_length() > _BITS_AT_ONCE else 0
+    return loose if loose > _RESTART_SOLUTIONS * last else min(last, top)
