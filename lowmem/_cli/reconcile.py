@@ -38,7 +38,10 @@ def run(arguments: Namespace) -> int:
         )
     for note in () if arguments.quiet else result.notes:
         say(note)
-    print_json(result.to_dict()) if arguments.json else "\n".join(_summary(result, readings))
+    if arguments.json:
+        print_json(result.to_dict())
+    else:
+        print(*_summary(result, readings), sep="\n")
     return 128 + caught[0] if caught else EXITS[result.status]
 
 

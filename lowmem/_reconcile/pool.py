@@ -9,6 +9,8 @@ from itertools import accumulate, chain
 from lowmem._reconcile.joins import Joiner
 from lowmem._reconcile.rows import Members, Rows
 
+# Where one window holds all rows, one search replaces those from each row beyond so many sums.
+_MOST_FROM_EACH_ROW = 1_000_000
 # With fewer choices than this, hardly one balances by chance.
 _LEAST_SAMPLED_CHOICES = 3000
 # So many random choices, and the nearest few of them, tell how often one balances.
@@ -40,7 +42,7 @@ class Pool:
         if size == 2:
             return chain.from_iterable(map(self._pairs, filter(self._rows.on_left.__le__, by_day)))
         ends = self._window_ends()
-        if ends[0] == len(by_day):
+        if ends[0] == len(by_day) and math.comb(len(by_day), size // 2 + 1) > _MOST_FROM_EACH_ROW:
             return self._among(by_day, size)
         return chain.from_iterable(
             self._among(by_day[place + 1 : end], size, by_day[place])

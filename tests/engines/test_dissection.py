@@ -8,7 +8,6 @@ from hypothesis import settings
 
 import lowmem
 from lowmem._api.generate import conway_guy, random_values
-from lowmem._api.sweep.rows import in_dissection_range, memory_exponent
 from lowmem._engines.dissection import reference
 from lowmem._engines.dissection.search import METHOD, Dissection
 from lowmem._engines.dissection.shape import Shape
@@ -123,8 +122,11 @@ def test_no_shape_holds_more_than_it_predicts(kib):
 
 
 def test_work_falls_as_the_power_two_thirds_of_memory():
-    rows = lowmem.sweep(random_values(32), method="dissection", memory="30K,48K", threads=1)
-    assert memory_exponent(in_dissection_range(rows, 32)) == pytest.approx(-2 / 3, abs=0.2)
+    small, large = (
+        lowmem.solve(random_values(32), method="dissection", memory=memory, threads=1).stats.work
+        for memory in ("32K", "64K")
+    )
+    assert math.log2(large / small) == pytest.approx(-2 / 3, abs=0.2)
 
 
 def test_ranges_and_moduli_fall_back_on_guessing():

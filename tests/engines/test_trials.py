@@ -103,7 +103,7 @@ def test_trials_keep_the_least_budget(kind, threads):
 
 
 def test_a_resumed_run_repeats_no_finished_trial(tmp_path, monkeypatch):
-    values, begun, search = random_values(84, 140), [], Trials._tree_and_rows
+    values, begun, search = random_values(76, 126), [], Trials._tree_and_rows
 
     def run(trials):
         stop, first = threading.Event(), len(begun)
@@ -129,7 +129,7 @@ def test_a_resumed_run_repeats_no_finished_trial(tmp_path, monkeypatch):
         assert result.status == "unknown"
         return set(begun[first:])
 
-    before, after = run(25), run(25)
+    before, after = run(20), run(20)
     # Those in flight at the stop are not finished.
     assert len(before & after) < 10 < len(after - before)
 

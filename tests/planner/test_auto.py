@@ -88,7 +88,7 @@ def test_the_plan_says_why_a_method_cannot_run():
 
 
 def test_a_long_run_names_a_budget_that_would_be_faster(cli, write):
-    values = random_values(44, 72)
+    values = random_values(43, 80)
     plan = lowmem.plan(values, memory="64K", threads=1)
     assert (plan.choice, plan.faster_memory) == ("dissection", 192 * 1024)
     assert lowmem.solve(values, memory=plan.faster_memory, time_limit=60).status == "none"

@@ -2,7 +2,6 @@
 
 import math
 import random
-from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -10,6 +9,7 @@ import pytest
 import lowmem
 from lowmem._api.generate import random_values
 from lowmem._model.instance import Instance, ask
+from lowmem._model.record import replace
 from lowmem._planner.rules import gaps
 from lowmem._run.settings import planning_resources, settings_from
 

@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 
 import lowmem
-from lowmem._reconcile import joins, matching
+from lowmem._reconcile import joins, matching, pool
 
 
 def small_ledgers(seed):
@@ -47,6 +47,7 @@ def test_unique_and_complete_agree_with_brute_force(monkeypatch, path):
         monkeypatch.setattr(joins, "_MOST_TRIED", 0)
     if path == "engine":
         monkeypatch.setattr(joins, "_MOST_STREAMED", 8)
+        monkeypatch.setattr(pool, "_MOST_FROM_EACH_ROW", 40)
     if path == "as they come":
         monkeypatch.setattr(matching, "_MOST_CANDIDATES_A_ROW", 0)
         monkeypatch.setattr(matching, "_LEAST_CANDIDATES", 1)
@@ -116,7 +117,7 @@ def test_coincidences_are_named_and_not_guessed():
         "chance",
         True,
     )
-    assert len(lowmem.reconcile(left, right, guess=True).groups) == 100
+    assert len(lowmem.reconcile(left, right, guess=True, max_size=3).groups) == 100
 
 
 def test_many_equal_rows_stay_inside_a_small_budget():

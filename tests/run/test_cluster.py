@@ -61,7 +61,7 @@ def once_under_way(action):
 
 
 @pytest.mark.parametrize(
-    ("method", "count", "bits"), [("stream", 37, 49), ("lattice", 44, 63), ("dissection", 36, 48)]
+    ("method", "count", "bits"), [("stream", 37, 51), ("lattice", 44, 63), ("dissection", 36, 50)]
 )
 def test_killing_a_worker_changes_no_count(cluster, method, count, bits):
     values = random_values(count, bits)
