@@ -1,10 +1,11 @@
 """The cost of a sum and of a node, by size and by instruction set. About six minutes."""
 
+import sys
 from collections.abc import Callable, Mapping
 from functools import partial
 from statistics import median
 
-from experiments.common import Measured, print_header, print_row, run_lowmem
+from experiments.common import Measured, measure, print_header, print_row, run_lowmem
 from lowmem._api.generate import random_values
 from lowmem._native._core import usable_kernels
 
@@ -60,6 +61,7 @@ def by_question() -> None:
     print_header("Whole processes", "run", "seconds", "resident MiB")
     values, stream = random_values(36, 80), (*ONE_THREAD, "stream")
     runs = {
+        "a bare interpreter": partial(measure, [sys.executable, "-c", ""], ""),
         "solve, 8 values": partial(run_lowmem, random_values(8, 66)),
         "solve, 36 values, stream": partial(run_lowmem, values, *stream),
         "the same on two threads": partial(run_lowmem, values, "--method=stream", "--threads=2"),

@@ -85,9 +85,10 @@ def predictions() -> None:
 
 
 def many_values() -> None:
-    print_header("Random 60-bit values", "values", "seconds", "resident MiB")
+    print_header("subset on random 60-bit values, --memory 1M", "values", "seconds", "resident MiB")
     for count in (100_000, 1_000_000):
-        run = run_lowmem(random_values(count, 60))
+        values = random_values(count, 60)
+        run = run_lowmem(values, "--target", sum(values[::3]), "--memory=1M", question="subset")
         assert run.result["status"] == "found"
         print_row(f"{count:,}", run.seconds, run.resident_mib)
 

@@ -55,6 +55,11 @@ def test_a_stored_result_verifies(cli):
     assert cli("verify", SAMPLES / "result-1.json", SAMPLES / "result-1.values")[0] == 0
 
 
+def test_a_stored_reconciliation_verifies(cli):
+    files = (SAMPLES / f"reconciliation-1{part}" for part in (".json", "-a.csv", "-b.csv"))
+    assert cli("verify", *files)[0] == 0
+
+
 def test_pickled_results_load():
     result, plan, error = pickle.loads((SAMPLES / "objects-0.1.0.pickle").read_bytes())
     assert (type(result), result.to_dict()["a"], result.stats.work) == (lowmem.Result, [0, 1], 24)

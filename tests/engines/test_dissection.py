@@ -121,6 +121,7 @@ def test_no_shape_holds_more_than_it_predicts(kib):
         assert resources.monitor._usage.peak_bytes <= engine.cost.bytes_on(1) <= kib * 1024
 
 
+@pytest.mark.long_search
 def test_work_falls_as_the_power_two_thirds_of_memory():
     small, large = (
         lowmem.solve(random_values(32), method="dissection", memory=memory, threads=1).stats.work

@@ -162,6 +162,7 @@ def test_the_least_budget_lasts_through_a_search_for_the_smallest(size):
     assert lowmem.subset(values, 17, memory=refusal.value.needed, **question).count == 1
 
 
+@pytest.mark.long_search
 def test_sizes_beyond_any_table():
     assert lowmem.solve(conway_guy(40), method="lattice").status == "none"
     assert lowmem.solve(planted_values(70, 70, 250), method="lattice").status == "found"

@@ -37,6 +37,7 @@ def test_the_integration_agrees_with_random_points():
 
 
 @pytest.mark.parametrize(("kind", "count", "bits"), [("solve", 58, 100), ("subset", 74, 84)])
+@pytest.mark.long_search
 def test_the_predicted_chance_holds_for_planted_solutions(kind, count, bits):
     predicted = found = 0
     for seed in range(5):
@@ -91,6 +92,7 @@ def test_a_proof_out_of_reach_leaves_the_time_to_trials():
 
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("kind", ["solve", "subset"])
+@pytest.mark.long_search
 def test_trials_keep_the_least_budget(kind, threads):
     values = planted_values(66, 30, 110) if kind == "solve" else random_values(76, 92)
     question = {"threads": threads, "method": "lattice", "time_limit": 60}
@@ -102,6 +104,7 @@ def test_trials_keep_the_least_budget(kind, threads):
     assert result.stats.peak_bytes <= refusal.value.needed
 
 
+@pytest.mark.long_search
 def test_a_resumed_run_repeats_no_finished_trial(tmp_path, monkeypatch):
     values, begun, search = random_values(76, 126), [], Trials._tree_and_rows
 
@@ -134,6 +137,7 @@ def test_a_resumed_run_repeats_no_finished_trial(tmp_path, monkeypatch):
     assert len(before & after) < 10 < len(after - before)
 
 
+@pytest.mark.long_search
 def test_a_partition_out_of_reach_improves_on_differencing():
     values, bests, stop = random_values(90, 90), [], threading.Event()
 
