@@ -10,7 +10,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial, reduce
-from itertools import combinations, combinations_with_replacement, islice
+from itertools import combinations, combinations_with_replacement, compress, islice
 from operator import mul, neg
 from typing import NamedTuple, TypeVar
 
@@ -23,6 +23,8 @@ _Choice = TypeVar("_Choice")
 _MOST_CLASSES = 4096
 # Pieces lose the symmetry of A and B, which is worth one item.
 _LEAST_SAVED = 2
+# `math.comb` takes milliseconds up to here, and then grows with the square.
+_MOST_TAKEN_AT_ONCE = 5000
 
 
 class _Class(NamedTuple):
@@ -49,9 +51,17 @@ class _Class(NamedTuple):
     def most_pairs(self, net: int) -> int:
         return (self.members - abs(net)) // 2 if self.digits == ANY_SIDE else 0
 
-    def ways(self, net: int, pairs: int) -> int:
-        in_a, in_b = self.split(net, pairs)
-        return math.comb(self.members, in_a) * math.comb(self.members - in_a, in_b)
+    def ways(self, net: int, most_pairs: int, tick: Callable[[], None]) -> Iterator[int]:
+        """For no cancelling pair, for one, and so on. Each follows from the one before."""
+        in_a, in_b = self.split(net)
+        # Without pairs, the members fall into two parts at most.
+        ways = _binomial(self.members, in_a or in_b, tick)
+        yield ways
+        for pairs in range(1, min(self.most_pairs(net), most_pairs) + 1):
+            tick()
+            out = self.members - in_a - in_b - 2 * pairs
+            ways = ways * ((out + 1) * (out + 2)) // ((in_a + pairs) * (in_b + pairs))
+            yield ways
 
 
 class Repeats:
@@ -119,19 +129,22 @@ class Repeats:
                 if all(count <= rooms[number] for number, count in pairs.items()):
                     yield from self._placed(nets, pairs)
 
-    def count(self, nets: list[int]) -> int:
+    def count(self, nets: list[int], tick: Callable[[], None]) -> int:
         """Of those solutions. Where a swapped one fits too, each pair counts once."""
         allowed = self._allowed_pairs(nets)
         if not allowed:
             return 0
-        ways = [
-            [each.ways(net, pairs) for pairs in range(min(each.most_pairs(net), allowed[-1]) + 1)]
-            for each, net in zip(self._classes, nets, strict=True)
-        ]
+        ways = (
+            each.ways(net, allowed[-1], tick) for each, net in zip(self._classes, nets, strict=True)
+        )
         if self._problem.sizes is None:
-            total = math.prod(map(sum, ways)) - allowed[0] * math.prod(own[0] for own in ways)
+            total = unpaired = 1
+            for own in ways:
+                first = next(own)
+                total, unpaired = total * sum(own, first), unpaired * first
+            total -= allowed[0] * unpaired
         else:
-            total = sum(reduce(partial(_convolved, allowed[-1]), ways)[allowed[0] :])
+            total = sum(reduce(partial(_convolved, allowed[-1]), map(list, ways))[allowed[0] :])
         if not (
             self._problem.swappable
             and self._problem.accepts(tuple(map(neg, next(self.vectors(nets)))))
@@ -174,6 +187,28 @@ class Repeats:
                     for position in side:
                         vector[position] = digit
             yield tuple(vector)
+
+
+def _binomial(count: int, taken: int, tick: Callable[[], None]) -> int:
+    """From its prime factors, where `math.comb` would take seconds and could not be stopped."""
+    if min(taken, count - taken) <= _MOST_TAKEN_AT_ONCE:
+        return math.comb(count, taken)
+    is_prime = bytearray([1]) * (count + 1)
+    for number in range(2, math.isqrt(count) + 1):
+        is_prime[number * number :: number] = bytes(count // number - number + 1)
+    factors: list[int] = []
+    for prime in islice(compress(range(count + 1), is_prime), 2, None):
+        tick()
+        power, exponent = prime, 0
+        while power <= count:
+            exponent += count // power - taken // power - (count - taken) // power
+            power *= prime
+        factor = prime**exponent
+        # Factors of like length multiply fastest.
+        while factors and factors[-1].bit_length() <= 2 * factor.bit_length():
+            factor *= factors.pop()
+        factors.append(factor)
+    return math.prod(reversed(factors))
 
 
 def _convolved(degree: int, first: list[int], second: list[int]) -> list[int]:

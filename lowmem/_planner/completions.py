@@ -4,7 +4,7 @@ import random
 from bisect import bisect_left
 from collections.abc import Sequence
 
-from lowmem._engines.base import Resources
+from lowmem._engines.base import Monitor, Resources
 from lowmem._model.problem import A_OR_OUT, Problem, Vector
 
 _SECONDS_A_LOOK_UP = 3e-6
@@ -20,8 +20,7 @@ def completions(problem: Problem, resources: Resources, number: int, effort: flo
     moves, source = _Moves(problem), resources.random("completion", number)
     look_ups = effort / _SECONDS_A_LOOK_UP
     while look_ups > 0:
-        resources.monitor.tick()
-        chosen = moves.start(size, source)
+        chosen = moves.start(size, source, resources.monitor)
         look_ups -= 8 * size + moves.complete(chosen) + 20
         if len(chosen) == size:
             vector = tuple(chosen.get(item, 0) for item in range(len(problem)))
@@ -63,12 +62,15 @@ class _Moves:
             digit * self._problem.values[i] for i, digit in chosen.items()
         )
 
-    def start(self, size: int, source: random.Random) -> dict[int, int]:
+    def start(self, size: int, source: random.Random, monitor: Monitor) -> dict[int, int]:
         """All but two items, each near the mean of what is still missing."""
         problem, last = self._problem, len(self._places) - 1
         chosen = dict(self._from_each_side(size, source))
         missing = self._missing(chosen)
+        monitor.tick()
         while len(chosen) < size - 2:
+            if len(chosen) % 1024 == 1023:
+                monitor.tick()
             place = min(self._place_of(missing // (size - len(chosen))), last)
             spread = min(place, last - place, last // 16) + 1
             while (

@@ -73,7 +73,7 @@ class Job:
             elif (nets := repeats.nets(vector, goal.once_each)) is None:
                 pass
             elif goal.once_each and not goal.listing:
-                if count := repeats.count(nets):
+                if count := repeats.count(nets, monitor.tick):
                     check(next(repeats.vectors(nets)), count)
             else:
                 for each in islice(repeats.vectors(nets), None if goal.listing else 1):

@@ -195,3 +195,20 @@ def test_one_sided_sums_do_not_hide_the_smallest_pair():
         == 6
     )
     assert result.complete
+
+
+def test_thousands_of_equal_items_are_counted_in_time():
+    before, central = 1, 1  # trinomial coefficients
+    for n in range(2, 12_001):
+        before, central = central, ((2 * n - 1) * central + 3 * (n - 1) * before) // n
+    assert Repeats(problem_of("solve", [5] * 12_000)).count([0], MONITOR.tick) == central // 2
+    fives = Repeats(problem_of("subset", [5] * 12_000, target=5 * 5432))
+    assert fives.count([5432], MONITOR.tick) == math.comb(12_000, 5432)
+
+
+def test_a_long_count_of_equal_items_can_be_stopped():
+    def stop():
+        raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        Repeats(problem_of("solve", [5] * 30)).count([0], stop)
