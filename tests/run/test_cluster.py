@@ -13,7 +13,7 @@ import pytest
 from distributed import Client
 
 import lowmem
-from lowmem._api.generate import random_values
+from lowmem._api.generate import planted_values, random_values
 from lowmem._model.quantities import parse_size
 
 LOCAL = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -72,6 +72,19 @@ def test_killing_a_worker_changes_no_count(cluster, method, count, bits):
     assert killed
     assert (result.count, result.complete) == (lowmem.solve(values, **options).count, True)
     assert 0 < result.stats.peak_bytes <= 32 << 20
+
+
+def test_trials_and_pieces_run_on_a_cluster(cluster):
+    cluster.workers(1)
+    chances = []
+    options = {
+        "cluster": cluster.address,
+        "time_limit": 60,
+        "progress": lambda p: chances.append(p.chance),
+    }
+    assert lowmem.solve(planted_values(66, 36, 112), method="lattice", **options).status == "found"
+    assert 0 in chances
+    assert lowmem.subset([7] * 40 + [5], 33, count=True, method="stream", **options).count == 91_390
 
 
 def test_questions_run_on_a_borrowed_client(cluster, tmp_path):
