@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 # Of the predicted proof. More finds solutions sooner, and delays a "none".
 _SHARE_FOR_TRIALS = 0.07
+# Further reduction may still make the proof this many times faster.
+_LATER_GAIN = 2
 # Before a shorter proof, loading and planning the trials would take more than that share.
 _LEAST_PROOF_SECONDS = 1.5
 # Once a hidden solution is this sure to have been found, a proof that is in reach pays better.
@@ -39,8 +41,9 @@ def stages_before_proof(
         in_reach = proof_seconds < _IN_REACH * (finding + reducing)
         finds = may_find and proof_seconds > _LEAST_PROOF_SECONDS
         if rounds is not None:
+            least_proof = proof_seconds / (_LATER_GAIN if tuner.would_improve(rival_seconds) else 1)
             rounds.next_seconds = min(
-                rounds.next_seconds, proof_seconds * _SHARE_FOR_TRIALS - finding
+                rounds.next_seconds, least_proof * _SHARE_FOR_TRIALS - finding
             )
             finds &= rounds.next_seconds > finding / 8 and not (in_reach and rounds.chance > _SURE)
         allowed = finding * (_SHARE_IN_REACH if in_reach else _SHARE_OUT_OF_REACH) + _FREE_SECONDS

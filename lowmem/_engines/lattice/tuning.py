@@ -83,13 +83,16 @@ class BasisTuner:
         """Each step takes twice as long as the last, and the first as long as its overhead."""
         return max(self._overhead * (1 << self._steps), self._last_step)
 
-    def improve(self, rival_seconds: float = MOST_SECONDS) -> bool:
-        """One more step, if it is worth it when another engine would take `rival_seconds`."""
+    def would_improve(self, rival_seconds: float) -> bool:
+        """Whether one more step is worth it, when another engine would take `rival_seconds`."""
         if self.latest is None or self.latest.rank < 4 or self._steps == len(_BLOCKS):
             return False
         # The first step shrinks the tree tenfold, and the later ones far less.
         allowed = min(self.seconds, rival_seconds) * (_SHARE_FOR_REDUCTION if self._steps else 1)
-        if self.step_seconds > allowed:
+        return self.step_seconds <= allowed
+
+    def improve(self, rival_seconds: float = MOST_SECONDS) -> bool:
+        if self.latest is None or not self.would_improve(rival_seconds):
             return False
         monitor = self.resources.monitor
         try:
