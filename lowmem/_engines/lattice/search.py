@@ -37,9 +37,8 @@ from lowmem._model.record import record
 _NODE_COST = {"avx512": (12.0, 0.4), "avx2": (16.0, 0.65), "portable": (20.0, 2.0)}
 # With one block at each depth, lanes stay empty and a search takes this much longer.
 _ONE_BLOCK_SLOWDOWN = 0.4
-# On reduced bases of random values: how the logarithm of the Gram-Schmidt lengths falls with each
-# row, and the sampled nodes over those that the Gaussian heuristic gives.
-_TYPICAL_SLOPE, _TYPICAL_SURPLUS = 0.025, 1.0
+# On reduced bases of random values, the logarithm of the Gram-Schmidt lengths falls so much a row.
+_TYPICAL_SLOPE = 0.025
 
 
 def _node_seconds(dimension: int, batch: int) -> float:
@@ -142,6 +141,6 @@ def typical_seconds(problem: Problem, resources: Resources) -> float:
     rank = max(dimension - 1, 1)
     mean = min(log_determinant / rank, 50)
     lengths = [math.exp(mean + _TYPICAL_SLOPE * ((rank - 1) / 2 - row)) for row in range(rank)]
-    nodes = _TYPICAL_SURPLUS * predicted_nodes(lengths, dimension) / (1 + problem.mirrored)
+    nodes = predicted_nodes(lengths, dimension) / (1 + problem.mirrored)
     batch = blocks.widest_batch(rank, dimension, (0, 0), resources.memory)
     return capped(nodes * _node_seconds(dimension, batch) + 1e-4 * dimension**2)
