@@ -7,7 +7,7 @@ that one often balances by chance, and would take a row from a true group of a l
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from itertools import groupby, islice, product
+from itertools import filterfalse, groupby, islice, product
 
 from lowmem._engines.base import seeded
 from lowmem._reconcile.joins import Joiner
@@ -18,6 +18,8 @@ from lowmem._reconcile.rows import Members, Rows
 
 # With more chance candidates for each row, the true ones cannot be told from them.
 _MOST_COINCIDENCES_A_ROW = 12
+# With fewer at a size, a candidate that has lost its rivals is as good as any unique one.
+_LEAST_COINCIDENCES = 5
 # More candidates than this are not compared, but taken as they come.
 _MOST_CANDIDATES_A_ROW, _LEAST_CANDIDATES = 40, 2000
 _BYTES_A_CANDIDATE_ROW = 80
@@ -39,6 +41,8 @@ class Matcher:
         self._listed: dict[int, list[Members]] = defaultdict(list)
         """For each row, the candidates that it has been found in."""
         self._waiting: list[Members] = []
+        self._contested: set[Members] = set()
+        """Those that had a rival where some balance by chance. Outliving it proves nothing."""
 
     def run(self, quotes: Quotes) -> None:
         rows, self._quotes = self._rows, quotes
@@ -82,6 +86,8 @@ class Matcher:
         for members in candidates:
             for row in members:
                 self._listed[row].append(members)
+        if expected >= _LEAST_COINCIDENCES:
+            self._contested.update(filterfalse(self._is_unique, candidates))
         self._choose(members for members in candidates if not self._rows.is_many_to_many(members))
         # What is not open by now never will be again.
         waiting = list(filter(self._is_open, candidates))
@@ -89,6 +95,7 @@ class Matcher:
             self._listed[row] = list(filter(self._is_open, self._listed[row]))
         self._joiner.monitor.hold(each * (len(waiting) - len(candidates)))
         self._waiting += waiting
+        self._contested.difference_update(filterfalse(self._is_open, candidates))
         return True
 
     def _choose(self, candidates: Iterable[Members]) -> None:
@@ -119,6 +126,8 @@ class Matcher:
         return not any(map(self.is_matched.__getitem__, members))
 
     def _is_unique(self, members: Members) -> bool:
+        if members in self._contested:
+            return False
         others = (other for row in members for other in self._listed[row] if other != members)
         return not any(len(other) <= len(members) and self._is_open(other) for other in others)
 

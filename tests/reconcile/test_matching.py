@@ -138,3 +138,11 @@ def test_a_stopped_run_keeps_its_groups():
         "interrupted",
     )
     assert lowmem.reconcile(left, [1], max_size=12, time_limit=0.2).status == "unknown"
+
+
+def test_outliving_its_rivals_among_coincidences_makes_no_group_unique():
+    source = random.Random(4)
+    left, right = (source.choices(range(1, 400), k=120) for _ in range(2))
+    groups = lowmem.reconcile(left, right, max_size=2).groups
+    amounts = [left[group.a[0]] for group in groups if group.unique]
+    assert amounts and all(left.count(amount) == right.count(amount) == 1 for amount in amounts)
