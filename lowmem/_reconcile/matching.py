@@ -73,6 +73,10 @@ class Matcher:
             self._joiner.spare_bytes // 4 // each,
         )
         candidates = list(islice(pool.candidates(size), 1 if is_hopeless else room + 1))
+        if len(candidates) > (0 if is_hopeless else room) and (pairs := self._open_pairs(pool)):
+            # Unions of waiting pairs may be most of these candidates.
+            self._choose(pairs)
+            return self._search(pool, size)
         if is_hopeless and candidates:
             self.given_up_at = self.given_up_at or size
             return False
@@ -88,7 +92,7 @@ class Matcher:
                 self._listed[row].append(members)
         if expected >= _LEAST_COINCIDENCES:
             self._contested.update(filterfalse(self._is_unique, candidates))
-        self._choose(members for members in candidates if not self._rows.is_many_to_many(members))
+        self._choose(filterfalse(self._must_wait, candidates))
         # What is not open by now never will be again.
         waiting = list(filter(self._is_open, candidates))
         for row in {row for members in candidates for row in members} & self._listed.keys():
@@ -97,6 +101,18 @@ class Matcher:
         self._waiting += waiting
         self._contested.difference_update(filterfalse(self._is_open, candidates))
         return True
+
+    def _open_pairs(self, pool: Pool) -> set[Members]:
+        listed = (members for row in pool.by_day for members in self._listed.get(row, ()))
+        return {members for members in listed if len(members) == 2 and self._is_open(members)}
+
+    def _must_wait(self, members: Members) -> bool:
+        """A doubtful pair waits too, until larger groups have shown which equal row is spare."""
+        if len(members) == 2:
+            return not self._is_unique(members)
+        lone = members[-1] if members[-2] < self._rows.on_left else members[0]
+        has_pair = any(len(other) == 2 and self._is_open(other) for other in self._listed[lone])
+        return has_pair or self._rows.is_many_to_many(members)
 
     def _choose(self, candidates: Iterable[Members]) -> None:
         """They have one size, and all candidates up to that size are listed."""

@@ -146,3 +146,12 @@ def test_outliving_its_rivals_among_coincidences_makes_no_group_unique():
     groups = lowmem.reconcile(left, right, max_size=2).groups
     amounts = [left[group.a[0]] for group in groups if group.unique]
     assert amounts and all(left.count(amount) == right.count(amount) == 1 for amount in amounts)
+
+
+def test_equal_rows_pair_up_unless_a_larger_group_needs_one():
+    assert {len(group.a + group.b) for group in lowmem.reconcile([49] * 30, [49] * 30).groups} == {
+        2
+    }
+    dates = ["2026-01-01", "2026-01-09", "2026-01-12"], ["2026-01-06", "2026-01-13"]
+    result = lowmem.reconcile([49, 49, 700], [49, 749], days=5, dates=dates)
+    assert [(group.a, group.b) for group in result.groups] == [([1, 2], [1]), ([0], [0])]
