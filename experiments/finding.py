@@ -97,9 +97,9 @@ def beside_the_peer(arguments: argparse.Namespace) -> None:
 
 def threads(seeds: int) -> None:
     print_header(
-        "70 planted values of 118 bits", "threads", "mean seconds", "median", "trial nodes a second"
+        "73 planted values of 122 bits", "threads", "mean seconds", "median", "trial nodes a second"
     )
-    values = planted_values(70, bits=118)
+    values = planted_values(73, bits=122)
     runs = [
         [run_lowmem(values, "--threads", t, "--seed", seed) for t in (1, 2)]
         for seed in range(seeds)

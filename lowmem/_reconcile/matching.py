@@ -76,7 +76,7 @@ class Matcher:
         if len(candidates) > (0 if is_hopeless else room) and (pairs := self._open_pairs(pool)):
             # Unions of waiting pairs may be most of these candidates.
             self._choose(pairs)
-            return self._search(pool, size)
+            return len(pool.by_day) >= size and self._search(pool, size)
         if is_hopeless and candidates:
             self.given_up_at = self.given_up_at or size
             return False
@@ -92,7 +92,7 @@ class Matcher:
                 self._listed[row].append(members)
         if expected >= _LEAST_COINCIDENCES:
             self._contested.update(filterfalse(self._is_unique, candidates))
-        self._choose(filterfalse(self._must_wait, candidates))
+        self._choose(members for members in candidates if not self._must_wait(members))
         # What is not open by now never will be again.
         waiting = list(filter(self._is_open, candidates))
         for row in {row for members in candidates for row in members} & self._listed.keys():
