@@ -99,7 +99,7 @@ class Matcher:
             self._listed[row] = list(filter(self._is_open, self._listed[row]))
         self._joiner.monitor.hold(each * (len(waiting) - len(candidates)))
         self._waiting += waiting
-        self._contested.difference_update(filterfalse(self._is_open, candidates))
+        self._contested -= {members for members in candidates if not self._is_open(members)}
         return True
 
     def _open_pairs(self, pool: Pool) -> set[Members]:
