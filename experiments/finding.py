@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from operator import mul
 from pathlib import Path
-from statistics import median
+from statistics import mean
 from typing import NamedTuple
 
 import lowmem
@@ -96,18 +96,16 @@ def beside_the_peer(arguments: argparse.Namespace) -> None:
 
 
 def threads(seeds: int) -> None:
-    print_header(
-        "73 planted values of 122 bits", "threads", "mean seconds", "median", "trial nodes a second"
-    )
-    values = planted_values(73, bits=122)
-    runs = [
-        [run_lowmem(values, "--threads", t, "--seed", seed) for t in (1, 2)]
-        for seed in range(seeds)
-    ]
-    for count, own in enumerate(zip(*runs, strict=True), 1):
-        seconds = [run.seconds for run in own]
-        work = sum(run.result["stats"]["work"] for run in own)
-        print_row(count, sum(seconds) / seeds, median(seconds), work / sum(seconds))
+    """A seed gives the same trials on one thread as on two, so few seeds make a fair comparison."""
+    print_header("Mean seconds to a solution", "planted values", "one thread", "two", "ratio")
+    for count, bits in ((73, 122), (76, 128), (79, 134)):
+        values = planted_values(count, bits=bits)
+        runs = [
+            [run_lowmem(values, "--threads", t, "--seed", seed).seconds for t in (1, 2)]
+            for seed in range(seeds)
+        ]
+        one, two = map(mean, zip(*runs, strict=True))
+        print_row(f"{count}, {bits} bits", one, two, one / two)
 
 
 if __name__ == "__main__":
@@ -116,7 +114,7 @@ if __name__ == "__main__":
     parser.add_argument("--pattern", default="*.dat", help="of their names")
     parser.add_argument("--solvediophant", metavar="BINARY", type=os.path.abspath)
     parser.add_argument("--limit", type=float, default=30, help="seconds for each run")
-    parser.add_argument("--seeds", type=int, default=12, help="for the comparison of threads")
+    parser.add_argument("--seeds", type=int, default=8, help="for the comparison of threads")
     given = parser.parse_args()
     beside_the_peer(given)
     if given.seeds:

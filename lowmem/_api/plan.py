@@ -148,7 +148,7 @@ def _auto(problem: Problem, resources: Resources, lattice: Forecast) -> Forecast
     rest = forms[-1].rest if forms else None
     stage = auto.cheapest_of(forms, resources) if forms else Stage(Listed(problem))
     direct = _predicted(stage.engine.method, True, Prediction.of(stage, resources))
-    if rest is None or not proofs.tries_lattice(rest, direct.seconds or 0):
+    if rest is None or not proofs.tries_lattice(rest, lambda _: direct.seconds or 0):
         return direct
     if rest is not problem:
         lattice = _forecast(registry.selectable()["lattice"], rest, resources)

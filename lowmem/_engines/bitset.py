@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from lowmem._engines.base import (
+    MOST_SECONDS,
     Cost,
     Engine,
     Method,
@@ -183,6 +184,9 @@ class _Layers:
 
 
 class _BitsetMethod(Method):
+    def least_seconds(self, problem: Problem) -> float:
+        return Bitset(problem).cost.seconds if Bitset.takes(problem) else MOST_SECONDS
+
     def proof(self, problem: Problem, resources: Resources) -> Stage:
         if not Bitset.takes(problem):
             raise UnsupportedError("a bitset takes only small sums, of any number of items")

@@ -58,4 +58,4 @@ def with_enough_guesses(
 
 def meeting_seconds(problem: Problem) -> float:
     """No search that meets in the middle of all the items is faster."""
-    return 2e-10 * math.sqrt(3 if problem.three_digit else 2) ** min(len(problem), 400)
+    return 2e-10 * math.sqrt(combinations(problem.digits[:400]))

@@ -4,19 +4,24 @@ Every choice rests on predicted or counted work, so a seed repeats.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
 from lowmem._engines import registry
-from lowmem._engines.base import Prediction, Resources, Stage
+from lowmem._engines.base import MOST_SECONDS, Prediction, Resources, Stage
 from lowmem._engines.listed import Listed
 from lowmem._model.problem import Problem
 from lowmem._model.record import replace
 from lowmem._model.repeats import Repeats
 from lowmem._model.substitution import Substitution
 from lowmem._planner.estimates import SECONDS_A_SOLUTION, log2_solutions
-from lowmem._planner.proofs import cheapest_direct, tries_lattice, tuner_if_it_fits
+from lowmem._planner.proofs import (
+    cheapest_direct,
+    least_direct_seconds,
+    tries_lattice,
+    tuner_if_it_fits,
+)
 from lowmem._planner.rules import fixing, gaps, residues
 from lowmem._planner.rules.refutations import is_refuted
 from lowmem._planner.rules.short_solutions import short_candidates
@@ -38,6 +43,24 @@ class Simplified(NamedTuple):
         return replace(stage.lifted_by(self.forced), repeats=self.repeats)
 
 
+class _DirectProof:
+    """Fitting one takes up to 0.3 s, so that waits until its time can change a choice."""
+
+    def __init__(self, forms: list[Simplified], resources: Resources) -> None:
+        self._forms, self._resources = forms, resources
+        self._least = min(least_direct_seconds(form.rest, resources) for form in forms)
+
+    @cached_property
+    def stage(self) -> Stage:
+        return cheapest_of(self._forms, self._resources)
+
+    def seconds(self, compared: float) -> float:
+        """Without end, if it is sure to take longer than the time that it is compared with."""
+        if compared < self._least:
+            return MOST_SECONDS
+        return self._resources.stage_seconds(self.stage)
+
+
 def stages(problem: Problem, resources: Resources) -> Iterator[Stage]:
     if not resources.proof_only:
         shortest = short_candidates(problem, resources.monitor)
@@ -47,23 +70,29 @@ def stages(problem: Problem, resources: Resources) -> Iterator[Stage]:
     if not forms:
         yield Stage(Listed(problem))
         return
-    proof = cheapest_of(forms, resources)
-    seconds, plain, shortest_form = resources.stage_seconds(proof), forms[0], forms[-1]
-    if not resources.proof_only and seconds > _LEAST_PROBED_SECONDS:
+    direct, plain, shortest_form = _DirectProof(forms, resources), forms[0], forms[-1]
+    if not resources.proof_only and direct.seconds(_LEAST_PROBED_SECONDS) > _LEAST_PROBED_SECONDS:
         from lowmem._planner.probes import probes
 
         yield from map(
-            plain.lifted, probes(plain.rest, resources, seconds, len(shortest_form.rest))
+            plain.lifted, probes(plain.rest, resources, direct.seconds, len(shortest_form.rest))
         )
-    if tries_lattice(shortest_form.rest, seconds) and (
-        tuner := tuner_if_it_fits(shortest_form.rest, resources)
+    yield from _last_stages(shortest_form, direct, resources)
+
+
+def _last_stages(form: Simplified, direct: _DirectProof, resources: Resources) -> Iterator[Stage]:
+    """The lattice's trials, and then its proof or the direct one."""
+    by_lattice = None
+    if tries_lattice(form.rest, direct.seconds) and (
+        tuner := tuner_if_it_fits(form.rest, resources)
     ):
         from lowmem._engines.lattice.finding import stages_before_proof
 
-        yield from map(shortest_form.lifted, stages_before_proof(tuner, seconds))
-        proof = min(proof, shortest_form.lifted(Stage(tuner.best)), key=resources.stage_seconds)
+        yield from map(form.lifted, stages_before_proof(tuner, direct.seconds))
+        if tuner.seconds < direct.seconds(tuner.seconds):
+            by_lattice = form.lifted(Stage(tuner.best))
         del tuner
-    yield proof
+    yield by_lattice or direct.stage
 
 
 def simplified_forms(problem: Problem, resources: Resources) -> list[Simplified]:

@@ -1,8 +1,8 @@
 """Cheap searches that often find a solution long before a proof would, and prove nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from lowmem._engines.base import Resources, Stage
+from lowmem._engines.base import MOST_SECONDS, Resources, Stage
 from lowmem._engines.lattice import method as lattice
 from lowmem._engines.listed import Listed
 from lowmem._model.problem import A_OR_B, Problem
@@ -18,7 +18,7 @@ _QUICK_SECONDS = 0.03
 _WHOLE_LATTICE = 100
 """Up to this many values, the lattice's own probes do better than subsamples."""
 _SHORT_FROM = 66
-"""With fewer values, one reduction finds a short solution sooner."""
+_QUICK_BITS_A_VALUE, _LATTICE_BYTES = 3, 1 << 20
 # With 2^this solutions expected, a subsample is likely to hold one.
 _DENSE_BITS = 8
 # Larger subsamples hold more solutions, and take too long to reduce.
@@ -28,7 +28,7 @@ _ROUNDS = 24
 
 
 def probes(
-    problem: Problem, resources: Resources, proof_seconds: float, pieces: int
+    problem: Problem, resources: Resources, proof_seconds: Callable[[float], float], pieces: int
 ) -> Iterator[Stage]:
     """Rounds of doubling effort, while that stays small beside a proof over so many pieces."""
     problem = _without_modulus(problem)
@@ -36,9 +36,11 @@ def probes(
     rounds = _ROUNDS if dense or pieces > lattice.MOST_VALUES else 3
     for number in range(rounds if pieces > _WHOLE_LATTICE else 1):
         effort = _QUICK_SECONDS * 2**number
-        if effort > proof_seconds / (8 if number else 2):
+        least_proof = effort * (8 if number else 2)
+        if proof_seconds(least_proof) < least_proof:
             return
-        predicted_seconds = proof_seconds if effort > 0.2 and len(problem) > _WHOLE_LATTICE else 0
+        is_long = effort > 0.2 and len(problem) > _WHOLE_LATTICE
+        predicted_seconds = proof_seconds(MOST_SECONDS) if is_long else 0
         if problem.sizes is not None and (
             completed := completions(problem, resources, number, effort)
         ):
@@ -48,9 +50,18 @@ def probes(
         if dense:
             for stage in _on_subsample(problem, resources, number, effort):
                 yield replace(stage, partial=True, predicted_seconds=predicted_seconds)
-        if len(problem) > _SHORT_FROM and (number or not dense):
+        if (number or not dense) and not _reduces_quickly(problem, resources):
             for stage in _short_solutions(problem, resources, number, effort):
                 yield replace(stage, predicted_seconds=predicted_seconds)
+
+
+def _reduces_quickly(problem: Problem, resources: Resources) -> bool:
+    """Whether one reduction finds a short solution sooner than Algorithm 1."""
+    return len(problem) <= _SHORT_FROM or (
+        len(problem) <= _WHOLE_LATTICE
+        and max(map(abs, problem.values)).bit_length() <= _QUICK_BITS_A_VALUE * len(problem)
+        and resources.memory >= _LATTICE_BYTES
+    )
 
 
 def _without_modulus(problem: Problem) -> Problem:

@@ -1,11 +1,12 @@
 """The exhaustive engines that `auto` chooses among."""
 
 import math
+from collections.abc import Callable
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from lowmem._engines import registry
-from lowmem._engines.base import Resources, Stage
+from lowmem._engines.base import MOST_SECONDS, Resources, Stage
 from lowmem._engines.increments import span_of
 from lowmem._engines.lattice import method as lattice
 from lowmem._engines.listed import Listed
@@ -20,6 +21,8 @@ _WORTH_COMPARING_SECONDS = 0.02
 _MOST_FOR_HEAP, _LEAST_WIDE_SPAN = 10, 1 << 24
 # Between searches that no one will see finished, the choice does not matter.
 _NEVER_SECONDS = 1e12
+# With less, fitting may be refused, and that should come before any search.
+_AMPLE_BYTES = 1 << 17
 # Loading the lattice's modules. Higher leaves more small problems to the other engines.
 _LEAST_LATTICE_SECONDS = 0.03
 
@@ -57,6 +60,17 @@ def cheapest_direct(problem: Problem, resources: Resources) -> Stage:
     return min(stages, key=resources.stage_seconds)
 
 
+def least_direct_seconds(problem: Problem, resources: Resources) -> float:
+    """A quick lower bound on the time of `cheapest_direct`'s choice."""
+    if not _MOST_FOR_HEAP < len(problem) <= lattice.MOST_VALUES or resources.memory < _AMPLE_BYTES:
+        return 0
+    least = MOST_SECONDS
+    for entry in filter(attrgetter("in_auto"), registry.ENTRIES):
+        if least > _WORTH_COMPARING_SECONDS:
+            least = min(least, entry.load().least_seconds(problem) / resources.threads)
+    return least if least > _WORTH_COMPARING_SECONDS else 0
+
+
 def _heap_if_quickest(problem: Problem, resources: Resources) -> Stage | None:
     """Where the sums are too wide for a table, it is done before `stream` is loaded."""
     if span_of(problem) < _LEAST_WIDE_SPAN:
@@ -67,10 +81,10 @@ def _heap_if_quickest(problem: Problem, resources: Resources) -> Stage | None:
     return Stage(engine) if resources.fits(engine.cost) else None
 
 
-def tries_lattice(problem: Problem, rival_seconds: float) -> bool:
+def tries_lattice(problem: Problem, rival_seconds: Callable[[float], float]) -> bool:
     """Whether the rival takes longer than a first reduction would."""
     reducing = _LEAST_LATTICE_SECONDS + 2e-7 * len(problem) ** 3.2
-    return len(problem) <= lattice.MOST_VALUES and rival_seconds > reducing
+    return len(problem) <= lattice.MOST_VALUES and rival_seconds(reducing) > reducing
 
 
 def tuner_if_it_fits(problem: Problem, resources: Resources) -> "BasisTuner | None":

@@ -2,6 +2,7 @@
 
 import random
 import threading
+from itertools import islice
 from operator import mul
 
 import pytest
@@ -148,3 +149,23 @@ def test_a_partition_out_of_reach_improves_on_differencing():
 
     result = lowmem.partition(values, progress=watch, cancel=stop, time_limit=60)
     assert abs(result.difference) < bests[0] >> 30
+
+
+def trials_planned(threads):
+    tuner = tuner_for("solve", random_values(80, 134), threads=threads)
+    first, stages = tuner.latest, finding.stages_before_proof(tuner)
+    engines = [stage.engine for stage in islice(stages, 5)]
+    return first, tuner, engines
+
+
+def test_a_seed_gives_the_same_trials_on_one_thread_as_on_two():
+    one, two = (
+        [(e.seed, e.count, e.tours, e.squares) for e in trials_planned(t)[2]] for t in (1, 2)
+    )
+    assert one == two
+
+
+def test_trials_start_from_the_first_basis_while_the_proof_improves_its_own():
+    first, tuner, engines = trials_planned(1)
+    assert tuner.latest is not first
+    assert all(engine.coset is first for engine in engines)

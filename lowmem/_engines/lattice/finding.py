@@ -1,6 +1,6 @@
 """Shares the time before a proof between trials and improving the proof's basis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from lowmem._engines.base import MOST_SECONDS, Stage
@@ -27,8 +27,12 @@ _SHARE_IN_REACH, _SHARE_OUT_OF_REACH = 1 / 2, 1 / 32
 _FREE_SECONDS = 0.06
 
 
+Rival = Callable[[float], float]
+"""The seconds that another engine's proof would take, for a choice about so many seconds."""
+
+
 def stages_before_proof(
-    tuner: BasisTuner, rival_seconds: float = MOST_SECONDS, effort: float = MOST_SECONDS
+    tuner: BasisTuner, rival: Rival = lambda _: MOST_SECONDS, effort: float = MOST_SECONDS
 ) -> Iterator[Stage]:
     """For at most `effort` seconds. Afterwards the tuner's best basis is worth searching."""
     yield from tuner.solutions_in_basis()
@@ -37,15 +41,15 @@ def stages_before_proof(
     while (reducing := tuner.spent - first_reduction) + (
         finding := rounds.spent if rounds else 0
     ) < effort:
+        # One more round or step may last several times as long as all before it.
+        rival_seconds = rival(4 * (tuner.spent + finding) / _SHARE_FOR_TRIALS)
         proof_seconds = min(tuner.seconds, rival_seconds)
         in_reach = proof_seconds < _IN_REACH * (finding + reducing)
         finds = may_find and proof_seconds > _LEAST_PROOF_SECONDS
+        least_proof = proof_seconds / (_LATER_GAIN if tuner.would_improve(rival_seconds) else 1)
+        left = least_proof * _SHARE_FOR_TRIALS - finding
         if rounds is not None:
-            least_proof = proof_seconds / (_LATER_GAIN if tuner.would_improve(rival_seconds) else 1)
-            rounds.next_seconds = min(
-                rounds.next_seconds, least_proof * _SHARE_FOR_TRIALS - finding
-            )
-            finds &= rounds.next_seconds > finding / 8 and not (in_reach and rounds.chance > _SURE)
+            finds &= left > finding / 8 and not (in_reach and rounds.chance > _SURE)
         allowed = finding * (_SHARE_IN_REACH if in_reach else _SHARE_OUT_OF_REACH) + _FREE_SECONDS
         if (not finds or reducing + tuner.step_seconds <= allowed) and tuner.improve(rival_seconds):
             yield from tuner.solutions_in_basis()
@@ -53,7 +57,8 @@ def stages_before_proof(
             return
         else:
             rounds = rounds or _trial_rounds(tuner, tuner.latest)
-            if stage := rounds.next_round(tuner.latest):
+            # A shuffle barely changes a well reduced basis, so its trials would all miss alike.
+            if stage := rounds.next_round(tuner.first or tuner.latest, min(left, effort)):
                 # An estimate from a basis that is hardly reduced would only alarm.
                 yield replace(stage, predicted_seconds=proof_seconds if finding > 0.5 else 0)
             may_find = stage is not None
@@ -63,4 +68,5 @@ def _trial_rounds(tuner: BasisTuner, coset: Coset) -> "TrialRounds":
     """Imported on use, since most runs are over before a first trial."""
     from lowmem._engines.lattice.rounds import TrialRounds
 
-    return TrialRounds(tuner.problem, coset, tuner.resources)
+    waiting_bytes = (2 if tuner.first else 1) * coset.bytes
+    return TrialRounds(tuner.problem, tuner.first or coset, tuner.resources, waiting_bytes)

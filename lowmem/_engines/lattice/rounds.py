@@ -1,4 +1,4 @@
-"""Rounds of trials, each twice as long as the last and aimed at what those before have missed.
+"""Rounds of trials, each longer than the last and aimed at what those before have missed.
 
 Solutions lie on spheres, one for each number of used items. A sphere's weight is the number of
 solutions that random values would put on it, plus its chance of holding a hidden one.
@@ -20,13 +20,21 @@ from lowmem._model.problem import Problem
 from lowmem._native import _core
 
 # A shorter first round would be mostly planning.
-_FIRST_SECONDS = 0.04
-# Trials for each thread in a round. Fewer leave threads idle at its end; more are too small.
-_LEAST_TRIALS = 6
+_FIRST_SECONDS = 0.08
+# One thread plans while the others wait, so short rounds grow faster than long ones.
+_SHORT_SECONDS, _SHORT_GROWTH, _LONG_GROWTH = 2.0, 4, 2
+# Up to this many threads run the very same trials. More get longer rounds.
+_PLANNED_THREADS = 4
+# Trials for each of them in a round. Fewer leave threads idle at its end; more are too small.
+_LEAST_TRIALS = 4
+# A trial takes at least this many times as long as its reduction.
+_TRIAL_RATIO = 2.5
 # Each level of reduction takes this many times as long as the one before.
 _EFFORT_RATIO = 1.7
 # One pilot run can be unlucky, so a level is compared with this many stronger ones.
 _LEVELS_AHEAD = 2
+# Longer trials end less evenly, and must promise this much more.
+_LEAST_GAIN = 1.1
 _MOST_TOURS = 48
 # A tree that would take this many times its reduction is halved, since more bases are safer.
 _MOST_SEARCH_RATIO = 4
@@ -48,19 +56,24 @@ class _Sphere(NamedTuple):
 
 
 class TrialRounds:
-    def __init__(self, problem: Problem, coset: Coset, resources: Resources) -> None:
+    def __init__(
+        self, problem: Problem, coset: Coset, resources: Resources, waiting_bytes: int = 0
+    ) -> None:
+        """The proof's bases hold `waiting_bytes` meanwhile."""
         self._problem, self._coset, self._resources = problem, coset, resources
         self._number = self._level = 0
+        self._waiting_bytes = waiting_bytes
         rank, dimension = coset.rank, coset.dimension
-        spare = resources.memory - trials.shared_bytes(coset)
-        searching = trials.searching_bytes(rank, dimension)
-        share = spare // resources.threads - searching
+        spare = resources.memory - trials.shared_bytes(coset) - waiting_bytes
+        share = spare // resources.threads - trials.searching_bytes(rank, dimension)
         self._batch = blocks.widest_batch(rank, 0, blocks.EVERY_DEPTH, share)
         self._threads = self._trials(1, 0, [], 0, 0).cost.threads_within(
             resources.memory, resources.threads
         )
-        self.next_seconds = _FIRST_SECONDS
-        """On all threads together, the next round takes this long."""
+        self._planned_threads = max(self._threads, _PLANNED_THREADS)
+        self._least_trials = _LEAST_TRIALS * self._planned_threads
+        self._next_seconds = _FIRST_SECONDS * self._planned_threads / _PLANNED_THREADS
+        """On one thread, the next round would take this long."""
         self.spent = 0.0
         self._knots = LINEAR
         self._reductions: list[_Reduction] = []
@@ -79,24 +92,25 @@ class TrialRounds:
             s.hidden * math.expm1(-e) for s, e in zip(self._spheres, self._exposures, strict=True)
         )
 
-    def next_round(self, coset: Coset) -> Stage | None:
+    def next_round(self, coset: Coset, most_seconds: float = math.inf) -> Stage | None:
         """On this basis of the same points. None where trials cannot run."""
         if coset.rank != self._coset.rank:
             self._level, self._reductions = 0, []
-        self._coset, seconds = coset, self.next_seconds
+        self._coset, seconds = coset, min(self._next_seconds, most_seconds * self._threads)
         self.spent += self.planning_seconds
-        if not self._threads or self._coset.rank < 8 or not self._reach(0, math.inf):
+        pilot = self._pilot()
+        if not self._threads or coset.rank < 8 or not self._reach(pilot, 0, math.inf):
             return None
-        seconds = max(seconds, 2 * _LEAST_TRIALS * self._reductions[0].seconds)
-        self._choose_curve(seconds)
+        seconds = max(seconds, self._least_trials * self._reductions[0].seconds)
+        self._choose_curve(pilot, seconds)
         reduction = self._reductions[self._level]
         outcome = reduction.model.outcome(self._knots, whole=True)
         each = self._seconds_each(reduction, outcome)
         if each > 4 * seconds:
             # Even the thinnest tree that stays alive is too large for a round of this length.
-            self.next_seconds = each
+            self._next_seconds = each
             return Stage(Listed(self._problem), partial=True)
-        count = max(round(seconds / each), 1) * self._threads
+        count = max(round(seconds / each), self._threads)
         engine = self._trials(
             count, reduction.tours, reduction.model.squares(self._knots), outcome.halvings, each
         )
@@ -105,7 +119,9 @@ class TrialRounds:
             e + count * c for e, c in zip(self._exposures, outcome.chances, strict=True)
         ]
         self.spent += count * each / self._threads
-        self._number, self.next_seconds = self._number + 1, 2 * seconds
+        self._number += 1
+        is_short = seconds < _SHORT_SECONDS * self._planned_threads / _PLANNED_THREADS
+        self._next_seconds = seconds * (_SHORT_GROWTH if is_short else _LONG_GROWTH)
         return Stage(engine, chances=(before, self.chance))
 
     def _trials(
@@ -113,14 +129,23 @@ class TrialRounds:
     ) -> trials.Trials:
         seed = self._resources.random("round", self._number).getrandbits(63)
         return trials.Trials(
-            self._problem, self._coset, count, seed, tours, squares, halvings, each, self._batch
+            self._problem,
+            self._coset,
+            count,
+            seed,
+            tours,
+            squares,
+            halvings,
+            each,
+            self._batch,
+            self._waiting_bytes,
         )
 
     def _seconds_each(self, reduction: _Reduction, outcome: Outcome) -> float:
         searching = outcome.nodes * trials.node_seconds(self._coset.rank, self._batch)
         return reduction.seconds + searching + outcome.leaves * trials.LEAF_SECONDS
 
-    def _choose_curve(self, seconds: float) -> None:
+    def _choose_curve(self, pilot: Iterator[_Reduction], seconds: float) -> None:
         """With the reduction under which this long a round should find the most solutions."""
         weights = self._weights()
 
@@ -129,19 +154,18 @@ class TrialRounds:
 
             def worth(outcome: Outcome) -> float:
                 count = seconds / self._seconds_each(reduction, outcome)
-                missed = (math.expm1(-count * self._threads * c) for c in outcome.chances)
-                return -sum(map(mul, weights, missed)) * min(count / _LEAST_TRIALS, 1) ** 2
+                missed = (math.expm1(-count * c) for c in outcome.chances)
+                return -sum(map(mul, weights, missed)) * min(count / self._least_trials, 1) ** 2
 
             self._resources.monitor.tick()
             return reduction.model.best_knots(start, worth)
 
         self._knots, best = best_at(self._level, self._knots)
         level = self._level + 1
-        while level <= self._level + _LEVELS_AHEAD and self._reach(
-            level, seconds / _LEAST_TRIALS / 1.5
-        ):
+        most_seconds = seconds / self._least_trials / _TRIAL_RATIO
+        while level <= self._level + _LEVELS_AHEAD and self._reach(pilot, level, most_seconds):
             knots, value = best_at(level, self._knots)
-            if value > best:
+            if value > best * _LEAST_GAIN:
                 self._level, self._knots, best = level, knots, value
             level += 1
 
@@ -155,36 +179,37 @@ class TrialRounds:
             for sphere, exposure in pairs
         ]
 
-    def _reach(self, level: int, most_seconds: float) -> bool:
-        """Whether there is such a level within this time. A pilot run measures it on demand."""
+    def _reach(self, pilot: Iterator[_Reduction], level: int, most_seconds: float) -> bool:
+        """Whether there is such a level within this time. The pilot measures it on demand."""
         while level >= len(self._reductions):
             last = self._reductions[-1] if self._reductions else None
             if last and (last.seconds * _EFFORT_RATIO > most_seconds or last.tours >= _MOST_TOURS):
                 return False
-            if (reduction := self._pilot(last)) is None:
+            if (reduction := next(pilot, None)) is None:
                 return False
             self._reductions.append(reduction)
-        return self._reductions[level].seconds <= most_seconds
+        return self._reductions[level].seconds <= most_seconds * _EFFORT_RATIO
 
-    def _pilot(self, last: _Reduction | None) -> _Reduction | None:
+    def _pilot(self) -> Iterator[_Reduction]:
+        """One reduction, seen at each level beyond the known ones."""
         coset, monitor = self._coset, self._resources.monitor
-        seed = self._resources.random("pilot", len(self._reductions)).getrandbits(63)
-        rows = coset.in_floats()
+        seed = self._resources.random("pilot", self._number).getrandbits(63)
+        rows, counted = coset.in_floats(), 0.0
         for tours, reducer in enumerate(trials.fresh_bases(rows, seed, monitor)):
             seconds = reducer.effort * 1e-9 + trials.overhead_seconds(coset.rank)
+            last = self._reductions[-1] if self._reductions else None
             if last is None:
                 self._spheres = list(
                     _spheres(self._problem.tightened, coset, reducer.lengths(), reducer.root_square)
                 )
                 self._exposures = [0.0] * len(self._spheres)
             if not self._spheres:
-                return None
+                return
             if tours > (last.tours if last else 0) and (
                 last is None or seconds >= last.seconds * _EFFORT_RATIO or tours == _MOST_TOURS
             ):
-                self.spent += seconds
-                return _Reduction(tours, seconds, self._model(rows, reducer, seconds))
-        return None
+                self.spent, counted = self.spent + seconds - counted, seconds
+                yield _Reduction(tours, seconds, self._model(rows, reducer, seconds))
 
     def _model(self, rows: _core.Matrix, reducer: _core.Reducer, seconds: float) -> PruningModel:
         coset, monitor, fixed = self._coset, self._resources.monitor, 0
@@ -193,7 +218,13 @@ class TrialRounds:
             rows = _core.product(reducer.transform(), rows, monitor.tick)
             frame, dual = _core.frame_and_dual(rows, coset.rank, monitor.tick)
             hold_briefly(
-                monitor, 2 * coset.bytes + reducer.bytes + rows.bytes + frame.bytes + dual.bytes
+                monitor,
+                coset.bytes
+                + self._waiting_bytes
+                + reducer.bytes
+                + rows.bytes
+                + frame.bytes
+                + dual.bytes,
             )
             fixed = fixed_levels(frame, coset.rank)
         radii = [sphere.squared_radius for sphere in self._spheres]

@@ -88,6 +88,8 @@ class Trials(Engine):
     halvings: int
     seconds_each: float
     batch: int
+    waiting_bytes: int
+    """What the proof's bases hold meanwhile."""
 
     method: ClassVar[str] = "lattice"
 
@@ -105,7 +107,7 @@ class Trials(Engine):
         nodes = blocks.block_bytes(rank, 0, self.batch, blocks.EVERY_DEPTH)
         return Cost(
             seconds=self.count * self.seconds_each,
-            shared_bytes=shared_bytes(self.coset),
+            shared_bytes=shared_bytes(self.coset) + self.waiting_bytes,
             thread_bytes=max(
                 reducing_bytes(rank, dimension), searching_bytes(rank, dimension) + nodes
             ),
@@ -113,7 +115,7 @@ class Trials(Engine):
 
     def prepare(self, monitor: Monitor) -> Search:
         rows = self.coset.in_floats()
-        monitor.hold(shared_bytes(self.coset), self.coset.rank * self.coset.dimension)
+        monitor.hold(self.cost.shared_bytes, self.coset.rank * self.coset.dimension)
 
         def search(units: range, monitor: Monitor, propose: Propose) -> None:
             for unit in units:
@@ -172,8 +174,8 @@ class Trials(Engine):
 
 
 def shared_bytes(coset: Coset) -> int:
-    """The coset, its rows in doubles, and the best basis for the proof, which waits meanwhile."""
-    return (3 if coset.reach else 2) * coset.bytes + 2 * scratch_bytes(coset.dimension)
+    """The coset, and its rows in doubles where those are a copy."""
+    return (2 if coset.reach else 1) * coset.bytes + 2 * scratch_bytes(coset.dimension)
 
 
 def searching_bytes(rank: int, dimension: int) -> int:

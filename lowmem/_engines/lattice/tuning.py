@@ -57,8 +57,12 @@ class BasisTuner:
         self.spent = 2e-5 * len(problem) ** 2
         self.best: Lattice | ByReduction = ByReduction(problem)
         self.latest: Coset | None = None
+        self.first: Coset | None = None
+        """The basis before any block reduction, where trials may want it and there is room."""
         self._steps, self._last_step = 0, 0.0
         self._consider(reduced(problem, resources.monitor), force=True)
+        if not resources.proof_only and needed + 2 * self._kept_bytes <= self.resources.memory:
+            self.first = self.latest
 
     @property
     def seconds(self) -> float:
@@ -70,8 +74,10 @@ class BasisTuner:
         return self._overhead + self._tour_seconds
 
     @property
-    def best_bytes(self) -> int:
-        return self.best.coset.bytes if isinstance(self.best, Lattice) else 0
+    def _kept_bytes(self) -> int:
+        """Besides the latest basis."""
+        best = self.best.coset.bytes if isinstance(self.best, Lattice) else 0
+        return best + (self.first.bytes if self.first else 0)
 
     @property
     def _overhead(self) -> float:
@@ -96,7 +102,7 @@ class BasisTuner:
             return False
         monitor = self.resources.monitor
         try:
-            with holding(monitor, self.best_bytes):
+            with holding(monitor, self._kept_bytes):
                 self.latest, self._last_step = block_reduced(
                     self.latest, _BLOCKS[self._steps], self._tour_seconds, monitor
                 )
@@ -145,13 +151,13 @@ class BasisTuner:
         """The nodes that each row yields, from the top of the tree down."""
         monitor, source = self.resources.monitor, self.resources.random("sample")
         # More than a few megabytes would only stay resident for nothing.
-        spare = min(self.resources.memory - held - self.best_bytes, 1 << 22)
+        spare = min(self.resources.memory - held - self._kept_bytes, 1 << 22)
         population = _POPULATION
         while population > 1 and tree.sample_bytes(population) > spare:
             population //= 2
         hold_briefly(monitor, held + tree.sample_bytes(population))
         self.peak_bytes = max(
-            self.peak_bytes, held + self.best_bytes + tree.sample_bytes(population)
+            self.peak_bytes, held + self._kept_bytes + tree.sample_bytes(population)
         )
         samples = min(_POPULATION // population, _MOST_SAMPLES)
         totals = tree.sample(population, source.getrandbits(63), monitor.tick)
