@@ -116,6 +116,10 @@ class Engine(ABC):
     def prepare(self, monitor: Monitor) -> Search:
         """Build the tables that all units share."""
 
+    def prepare_on(self, threads: int, monitor: Monitor) -> Search:
+        """The same, where so many threads may help."""
+        return self.prepare(monitor)
+
     def refined(self, resources: "Resources") -> Self:
         """With the planning that is worth doing only for an engine that will run."""
         return self

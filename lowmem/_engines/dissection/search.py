@@ -85,7 +85,9 @@ class Dissection(Engine):
         blocks, tables = shape.blocks, []
         for number, (outer, inner) in enumerate(zip(blocks[::2], blocks[1::2], strict=True)):
             sign, are_columns = 1 if number < 2 else -1, number % 2 == 1
-            moves = [(*prints.of_moves(block, sign, monitor), 0, -1) for block in (outer, inner)]
+            moves = [
+                (*prints.of_moves(block, sign, monitor.tick), 0, -1) for block in (outer, inner)
+            ]
             table = _core.PairTable(
                 prints.ring, moves[0], moves[1], shape.slices, are_columns, monitor.tick
             )

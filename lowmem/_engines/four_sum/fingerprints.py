@@ -7,11 +7,11 @@ solution is the sum of five entries, so it misses zero by at most two steps and 
 *shift* is searched as an exact target. The fractions that rounding leaves weed out near misses.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from lowmem._engines.base import Monitor, seeded
+from lowmem._engines.base import seeded
 from lowmem._model.problem import Problem
 from lowmem._native._core import FRACTION_BITS, Ring
 from lowmem.reductions._compression import draw_compression
@@ -93,7 +93,7 @@ class Fingerprinter:
         return self._print(steps + shift, used, position - steps * _ONE, turns)
 
     def of_moves(
-        self, items: Sequence[int], sign: int, monitor: Monitor
+        self, items: Sequence[int], sign: int, tick: Callable[[], None]
     ) -> tuple[int, Iterator[tuple[int, Fingerprint]]]:
         """The number of these items' moves, and each one's label and fingerprint.
 
@@ -108,7 +108,7 @@ class Fingerprinter:
                     change = sign * (digit - resting) * problem.values[item]
                     yield 2 * item + index, self.of_halves(2 * change, 1)
                 if item % 256 == 0:
-                    monitor.tick()
+                    tick()
 
         return sum(len(problem.digits[item]) - 1 for item in items), moves()
 

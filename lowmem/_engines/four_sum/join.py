@@ -2,19 +2,22 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 from lowmem._engines.base import Cost, Engine, Monitor, Propose, Resources, Search
 from lowmem._engines.four_sum.fingerprints import Fingerprinter, shifts
 from lowmem._engines.four_sum.layout import MOST_NATIVE_GUESSES, Block, Layout, Workload
 from lowmem._engines.guessing import combinations, nth_combination
+from lowmem._engines.side_by_side import Tick, side_by_side
 from lowmem._model.problem import Problem, Vector, leading_positive
 from lowmem._model.record import record
 from lowmem._native import _core, kernel_name
 
 # More come closer to halving the guesses, and make Python read the left half more often.
 _MIRRORED_GUESSES = 4
+# A shorter table is built before a second thread has started.
+_LEAST_THREADED_ENTRIES = 100_000
 
 
 @record
@@ -115,6 +118,9 @@ class FourSum(Engine):
         return guess
 
     def prepare(self, monitor: Monitor) -> Search:
+        return self.prepare_on(1, monitor)
+
+    def prepare_on(self, threads: int, monitor: Monitor) -> Search:
         problem, layout, kernel = self.keyed, self.layout, kernel_name()
         multiplier = (
             pow(move_of(problem, layout.sliding_items[0]), -1, layout.classes)
@@ -122,7 +128,7 @@ class FourSum(Engine):
             else 1
         )
         prints = Fingerprinter(problem, layout.classes, self.tally[0], multiplier, self.seed)
-        left, right, guesses = self._build(prints, monitor)
+        left, right, guesses = self._build(prints, threads, monitor)
         classes, targets = self._classes, shifts(problem)
         fast_count = self._fast.selections(problem)
 
@@ -158,36 +164,40 @@ class FourSum(Engine):
         return search
 
     def _build(
-        self, prints: Fingerprinter, monitor: Monitor
+        self, prints: Fingerprinter, threads: int, monitor: Monitor
     ) -> tuple[_core.Half, _core.Half, _core.Selections]:
         problem, blocks, sliding_items = self.keyed, self.layout.blocks, self.layout.sliding_items
 
-        def native(items: list[int], sign: int, fewest: int = 0, most: int = -1) -> Any:
-            return *prints.of_moves(items, sign, monitor), fewest, most
+        def native(items: list[int], sign: int, tick: Tick, fewest: int = 0, most: int = -1) -> Any:
+            return *prints.of_moves(items, sign, tick), fewest, most
 
-        def whole(block: Block, sign: int, but: Sequence[int] = ()) -> Any:
+        def whole(block: Block, sign: int, tick: Tick, but: Sequence[int] = ()) -> Any:
             items = (item % len(problem) for item in range(block.start, block.stop))
-            return native([item for item in items if item not in but], sign, *block[2:])
+            return native([item for item in items if item not in but], sign, tick, *block[2:])
 
-        def half(outer: Block, inner: Block, sign: int) -> _core.Half:
+        def half(outer: Block, inner: Block, sign: int, tick: Tick) -> _core.Half:
             sliding_item = [item for item in sliding_items if outer.start <= item < outer.stop]
-            built = _core.Half(
+            return _core.Half(
                 prints.ring,
-                native(sliding_item, sign),
-                whole(outer, sign, sliding_item),
-                whole(inner, sign),
-                monitor.tick,
+                native(sliding_item, sign, tick),
+                whole(outer, sign, tick, sliding_item),
+                whole(inner, sign, tick),
+                tick,
             )
-            monitor.hold(built.bytes, built.entries)
-            return built
 
-        left = half(blocks.left_outer, blocks.left_inner, 1)
-        right = (
-            left if self.workload.one_table else half(blocks.right_outer, blocks.right_inner, -1)
-        )
-        guesses = _core.Selections(prints.ring, whole(self._fast, -1))
+        left = partial(half, blocks.left_outer, blocks.left_inner, 1)
+        right = partial(half, blocks.right_outer, blocks.right_inner, -1)
+        if self.workload.one_table:
+            halves: Sequence[_core.Half] = [left(monitor.tick)]
+        elif threads > 1 and self.workload.lengths[3] >= _LEAST_THREADED_ENTRIES:
+            halves = side_by_side(left, right, monitor.tick)
+        else:
+            halves = left(monitor.tick), right(monitor.tick)
+        for built in halves:
+            monitor.hold(built.bytes, built.entries)
+        guesses = _core.Selections(prints.ring, whole(self._fast, -1, monitor.tick))
         monitor.hold(guesses.bytes)
-        return left, right, guesses
+        return halves[0], halves[-1], guesses
 
     def _emitter(self, base: list[int], orient: bool, propose: Propose) -> Callable[..., None]:
         digits = self.keyed.digits

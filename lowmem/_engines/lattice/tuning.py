@@ -18,7 +18,8 @@ from lowmem._native import _core
 
 # Of each step in turn. A larger block takes longer, and leaves a smaller tree.
 _BLOCKS = (18, 24, 28, 32, 35, 38, 42, 45, 48, 51, 54, 57, 60, 62, 64)
-# Of the predicted search. A step that takes more seldom saves its own time.
+# Of the predicted search. A step that takes more seldom saves its own time. After a step
+# that saved less, half as much is allowed.
 _SHARE_FOR_REDUCTION = 1 / 6
 # Nodes followed at each level. More predict the tree better, and take longer.
 _POPULATION = 1024
@@ -59,7 +60,7 @@ class BasisTuner:
         self.latest: Coset | None = None
         self.first: Coset | None = None
         """The basis before any block reduction, where trials may want it and there is room."""
-        self._steps, self._last_step = 0, 0.0
+        self._steps, self._last_step, self._has_gained = 0, 0.0, True
         self._consider(reduced(problem, resources.monitor), force=True)
         if not resources.proof_only and needed + 2 * self._kept_bytes <= self.resources.memory:
             self.first = self.latest
@@ -94,8 +95,8 @@ class BasisTuner:
         if self.latest is None or self.latest.rank < 4 or self._steps == len(_BLOCKS):
             return False
         # The first step shrinks the tree tenfold, and the later ones far less.
-        allowed = min(self.seconds, rival_seconds) * (_SHARE_FOR_REDUCTION if self._steps else 1)
-        return self.step_seconds <= allowed
+        share = _SHARE_FOR_REDUCTION / (1 if self._has_gained else 2) if self._steps else 1
+        return self.step_seconds <= min(self.seconds, rival_seconds) * share
 
     def improve(self, rival_seconds: float = MOST_SECONDS) -> bool:
         if self.latest is None or not self.would_improve(rival_seconds):
@@ -128,7 +129,9 @@ class BasisTuner:
             return
         self.latest = geometry.coset
         engine = self._engine(geometry)
-        if force or self.resources.seconds(engine.cost) < self.seconds:
+        seconds = self.resources.seconds(engine.cost)
+        self._has_gained = force or seconds < self.seconds * (1 - _SHARE_FOR_REDUCTION)
+        if force or seconds < self.seconds:
             self.best = engine
 
     def _engine(self, geometry: Geometry) -> Lattice:
