@@ -1,5 +1,6 @@
 """Brute force from the definitions, and strategies to feed it. It imports nothing of lowmem."""
 
+from functools import cache, lru_cache
 from itertools import product
 
 from hypothesis import strategies as st
@@ -7,20 +8,29 @@ from hypothesis import strategies as st
 
 def pairs(kind, values, other=None, allow_empty=False, size=None):
     """Each (A, B, sum(A) - sum(B)) of the right shape."""
-    if kind == "match":
-        sides = product(subsets(len(values)), subsets(len(other)))
-    else:
-        places = {"subset": "a-", "partition": "ab"}.get(kind, "ab-")
-        sides = (
-            tuple(tuple(i for i, place in enumerate(way) if place == side) for side in "ab")
-            for way in product(places, repeat=len(values))
-        )
-    for a, b in sides:
+    others = other or values
+    sum_a, sum_b = (
+        {side: sum(items[i] for i in side) for side in subsets(len(items))}
+        for items in (values, others)
+    )
+    for a, b in placements(kind, len(values), len(others)):
         filled = (a or b) if allow_empty or kind == "subset" else (a and b)
         if filled and size in (None, len(a)):
-            yield a, b, sum(values[i] for i in a) - sum((other or values)[i] for i in b)
+            yield a, b, sum_a[a] - sum_b[b]
 
 
+@lru_cache(maxsize=32)
+def placements(kind, count, other_count):
+    if kind == "match":
+        return list(product(subsets(count), subsets(other_count)))
+    places = {"subset": "a-", "partition": "ab"}.get(kind, "ab-")
+    return [
+        tuple(tuple(i for i, place in enumerate(way) if place == side) for side in "ab")
+        for way in product(places, repeat=count)
+    ]
+
+
+@cache
 def subsets(count):
     return [tuple(i for i in range(count) if mask >> i & 1) for mask in range(2**count)]
 

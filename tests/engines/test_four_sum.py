@@ -19,8 +19,9 @@ from lowmem._run.settings import planning_resources, settings_from
 def halves_that_meet(values, target):
     def sums(part):
         found = defaultdict(list)
-        for digits in product((0, 1, -1), repeat=len(part)):
-            found[sum(d * v for d, v in zip(digits, part, strict=True))].append(digits)
+        totals = map(sum, product(*((0, value, -value) for value in part)))
+        for total, digits in zip(totals, product((0, 1, -1), repeat=len(part)), strict=True):
+            found[total].append(digits)
         return found
 
     left, right = sums(values[: len(values) // 2]), sums(values[len(values) // 2 :])
