@@ -1,8 +1,8 @@
 """Takes groups out of the ledgers, the least doubtful first.
 
 Rows that quote each other go first. Then each size in turn: the unique candidates, and then the
-others by how plausible they are. Many-to-many groups wait until the end, since they are so many
-that one often balances by chance, and would take a row from a true group of a larger size.
+others by how plausible they are. Two kinds wait until the end, lest they take a row from a true
+group of a larger size: doubtful pairs, and many-to-many groups, which often balance by chance.
 """
 
 from collections import Counter, defaultdict
