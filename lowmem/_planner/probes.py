@@ -56,9 +56,13 @@ def probes(
 
 
 def _reduces_quickly(problem: Problem, resources: Resources) -> bool:
-    """Whether one reduction finds a short solution sooner than Algorithm 1."""
+    """Whether one reduction finds a short solution sooner than Algorithm 1.
+
+    Only with three digits do few items make a short point of the lattice.
+    """
     return len(problem) <= _SHORT_FROM or (
-        len(problem) <= _WHOLE_LATTICE
+        problem.three_digit
+        and len(problem) <= _WHOLE_LATTICE
         and max(map(abs, problem.values)).bit_length() <= _QUICK_BITS_A_VALUE * len(problem)
         and resources.memory >= _LATTICE_BYTES
     )

@@ -104,3 +104,19 @@ def test_a_long_run_names_a_budget_that_would_be_faster(cli, write):
 
     lowmem.solve(values, memory="64K", progress=listen, cancel=stop)
     assert advice[0].startswith("with --memory 192K")
+
+
+@pytest.mark.parametrize("kind", ["signed", "modular", "match", "solve"])
+def test_a_few_items_among_a_hundred_need_no_long_search(kind):
+    values, options = random_values(96, 124, seed=8), {"time_limit": 20}
+    if kind == "signed":
+        values = [value - 2**123 for value in values]
+        result = lowmem.subset(values, sum(values[40:44]), **options)
+    elif kind == "modular":
+        result = lowmem.subset(values, sum(values[40:44]) % 2**124, modulus=2**124, **options)
+    elif kind == "match":
+        target = sum(values[40:42]) - sum(values[-2:])
+        result = lowmem.match(values[:48], values[48:], target=target, **options)
+    else:
+        result = lowmem.solve(planted_values(96, 4, 170), **options)
+    assert (result.status, len(result.a) + len(result.b)) == ("found", 4)
