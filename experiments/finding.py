@@ -98,7 +98,7 @@ def beside_the_peer(arguments: argparse.Namespace) -> None:
 def threads(seeds: int) -> None:
     """A seed gives the same trials on one thread as on two, so few seeds make a fair comparison."""
     print_header("Mean seconds to a solution", "planted values", "one thread", "two", "ratio")
-    for count, bits in ((73, 122), (76, 128), (79, 134)):
+    for count, bits in ((73, 122), (79, 134), (82, 139)):
         values = planted_values(count, bits=bits)
         runs = [
             [run_lowmem(values, "--threads", t, "--seed", seed).seconds for t in (1, 2)]
@@ -114,7 +114,7 @@ if __name__ == "__main__":
     parser.add_argument("--pattern", default="*.dat", help="of their names")
     parser.add_argument("--solvediophant", metavar="BINARY", type=os.path.abspath)
     parser.add_argument("--limit", type=float, default=30, help="seconds for each run")
-    parser.add_argument("--seeds", type=int, default=8, help="for the comparison of threads")
+    parser.add_argument("--seeds", type=int, default=6, help="for the comparison of threads")
     given = parser.parse_args()
     beside_the_peer(given)
     if given.seeds:

@@ -43,6 +43,8 @@ def lowmem(values: list[int], limit: float) -> tuple[Measured, Answer]:
 def in_python(name: str, values: list[int], limit: float) -> tuple[Measured, Answer]:
     program = Path(__file__).with_name("peer_solvers.py")
     run = measure([sys.executable, program, name, "FILE"], as_lines(values), limit)
+    if run.status:
+        raise RuntimeError(f"{name} ended with {run.status}; is the extra `bench` installed?")
     text = run.output.strip() or "unable"
     return run, text if text.isalpha() else list(map(int, text.split()))
 
