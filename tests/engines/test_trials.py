@@ -80,7 +80,7 @@ def test_trials_take_a_small_share_of_a_proof_in_reach():
     tuner = tuner_for("solve", random_values(56, 94))
     stages = list(finding.stages_before_proof(tuner))
     assert stages and not any(stage.exhaustive for stage in stages)
-    assert sum(stage.engine.cost.seconds for stage in stages) < 0.15 * tuner.seconds
+    assert sum(stage.engine.cost.seconds for stage in stages) < 0.12 * tuner.seconds
 
 
 def test_a_proof_out_of_reach_leaves_the_time_to_trials():
